@@ -1,0 +1,1 @@
+"""Clinical maps from heart potentials: frequency, phase, singularities and activation."""

@@ -1,0 +1,1 @@
+"""From the heart to the body: boundary elements, equivalent sources and analytic spheres."""

@@ -1,0 +1,1 @@
+"""Surfaces, their checks and repair, operators, built-in anatomies and geometry errors."""

@@ -1,0 +1,1 @@
+"""Readers for outside formats, the netCDF store and the data catalogue."""

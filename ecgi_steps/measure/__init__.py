@@ -1,0 +1,1 @@
+"""What happens between the skin and the inverse: leads, reference, noise and filters."""

@@ -1,0 +1,1 @@
+"""One short function per Snakemake rule: read files, call the library, write files."""
