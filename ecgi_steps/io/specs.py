@@ -1,0 +1,198 @@
+"""How a study or a command names its inputs. Numbers written here count from 0."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetJsonSchemaHandler,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    ValidationInfo,
+    model_validator,
+)
+
+from ecgi_steps.io.spec import File, Spec, _check_file
+
+RANGE = re.compile(r"\s*(\d+)\s*(?:-\s*(\d+)\s*)?")
+
+LengthUnit = Literal["mm", "cm", "m"]
+Position = tuple[float, float, float]
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected numbers such as 0-191 or [3, 7], or a file")
+    if isinstance(value, int):
+        return [value]
+    if isinstance(value, str) and all(RANGE.fullmatch(part) for part in value.split(",")):
+        return [part.strip() for part in value.split(",")]
+    if isinstance(value, str) and re.fullmatch(r"\d+\s*(:|\.\.)\s*\d+", value):
+        raise ValueError("write a range as FIRST-LAST, counting from 0 with both ends included")
+    return value
+
+
+def _anchored(value: Any, info: ValidationInfo) -> Any:
+    return _check_file(value, info) if isinstance(value, str) else value
+
+
+Numbers = Annotated[
+    tuple[NonNegativeInt | str, ...] | str, BeforeValidator(_listed), AfterValidator(_anchored)
+]
+"""``0-191``, ``[3, 7, 10-12]`` (ends included), a list of lead names, or a file of numbers."""
+
+
+class _Input(Spec):
+    """A file with options, for which its bare name may stand."""
+
+    file: File
+    """PATH, PATH:VARIABLE or data:SET/FILE."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return {"anyOf": [{"type": "string"}, handler(schema)]}
+
+    @property
+    def files(self) -> list[str]:
+        """Every file that these settings name."""
+        lists = [getattr(self, key, None) for key in ("rows", "columns", "bad_leads")]
+        return [self.file, *(each for each in lists if isinstance(each, str))]
+
+
+class SurfaceFile(_Input):
+    """A triangulated surface."""
+
+    units: LengthUnit | None = None
+    """This file's unit of length, where it differs from the others'."""
+    max_nodes: Annotated[int, Field(ge=12)] | None = None
+    """Decimate a finer surface to this many nodes. Results still come at the file's nodes."""
+
+
+class OrganFile(SurfaceFile):
+    """A surface, in one part or several, with another conductivity inside it."""
+
+    conductivity: NonNegativeFloat
+    """S/m inside the organ."""
+    gap_mm: PositiveFloat | None = None
+    """Pull the organ back to this distance from the heart and the torso where it is nearer."""
+
+
+class ElectrodesFile(_Input):
+    """Torso node numbers, or positions."""
+
+    rows: Numbers | None = None
+    """Which of the file's electrodes to use, in the order of the signals."""
+    first_node: Literal[0, 1] | None = None
+    """The number of the torso's first node in this file. By default the format's habit."""
+    units: LengthUnit | None = None
+    """The unit of positions, where it differs from the torso's."""
+    max_distance_mm: PositiveFloat = 25.0
+    """An electrode farther than this from the torso is refused."""
+
+
+class AnatomyFiles(Spec):
+    """A user's own volume conductor."""
+
+    heart: SurfaceFile
+    """The surface on which potentials are reconstructed."""
+    torso: SurfaceFile
+    """The body surface."""
+    electrodes: ElectrodesFile | None = None
+    """Torso node numbers or positions. Without them every torso node is a lead."""
+    organs: dict[str, OrganFile] = Field(default_factory=dict)
+    """Lungs, layers and other regions, by name."""
+    conductivity: PositiveFloat = 0.2
+    """S/m just inside the torso."""
+    units: LengthUnit | None = None
+    """The files' unit of length. By default the one they state, else from the torso's size."""
+    landmarks: dict[str, NonNegativeInt | Position] = Field(default_factory=dict)
+    """Named places on the heart: a node number, or a position in mm."""
+
+    @property
+    def files(self) -> list[str]:
+        """Every file that these settings name."""
+        inputs = [self.heart, self.torso, self.electrodes, *self.organs.values()]
+        return [name for each in inputs if each for name in each.files]
+
+
+class Window(Spec):
+    """A stretch of a recording, with both ends included."""
+
+    samples: tuple[NonNegativeInt, NonNegativeInt] | None = None
+    """The first and the last sample, counted from 0 in the file."""
+    seconds: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
+    """The start and the end, from the file's first sample."""
+
+    @model_validator(mode="after")
+    def _one_ordered_pair(self) -> Self:
+        pairs = [pair for pair in (self.samples, self.seconds) if pair]
+        if len(pairs) != 1:
+            raise ValueError("give either samples: [FIRST, LAST] or seconds: [START, END]")
+        if pairs[0][0] > pairs[0][1]:
+            raise ValueError("the window ends before it starts")
+        return self
+
+
+class BeatAverage(Spec):
+    """The mean of the like beats in the window."""
+
+    before_ms: PositiveFloat = 250.0
+    """How much to keep before each beat's peak."""
+    after_ms: PositiveFloat = 450.0
+    """How much to keep after it."""
+    peaks: tuple[NonNegativeInt, ...] | None = None
+    """The file's sample at each beat's peak. By default beats are found and aligned."""
+
+
+class SignalsFile(_Input):
+    """A recording, and how to clean it."""
+
+    rows: Numbers | None = None
+    """Which of the file's leads to use, in the order of the electrodes or heart nodes."""
+    leads_in: Literal["rows", "columns"] | None = None
+    """Whether each lead is a row or a column of the file. By default told from the counts."""
+    units: Literal["V", "mV", "uV"] | None = None
+    """By default the unit that the file states, else told from the amplitude."""
+    bad_leads: Numbers | None = None
+    """Leads to leave out, counted after `rows`, besides those flagged, NaN or flat."""
+    mains_hz: PositiveFloat | None = None
+    """Remove hum at this frequency and its harmonics."""
+    band_hz: tuple[NonNegativeFloat | None, PositiveFloat | None] | None = None
+    """Keep this band, with no delay. An edge of null is left open."""
+    baseline: Literal["median", "ends"] | Window | None = None
+    """Subtract each lead's median, the line through its ends, or its mean over a quiet window."""
+    average: BeatAverage | None = None
+    """Replace the recording by its mean beat."""
+    resample_hz: PositiveFloat | None = None
+    """Change the rate, last of all."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _other_spellings(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        value = dict(value)
+        if value.get("units") in ("µV", "μV"):
+            value["units"] = "uV"
+        if isinstance(value.get("average"), bool):
+            value["average"] = {} if value["average"] else None
+        return value
+
+
+class MatrixFile(_Input):
+    """A ready transfer matrix, with a row per electrode or per torso node."""
+
+    rows: Numbers | None = None
+    """Which of the matrix's leads to use, in the order of the signals."""
+    columns: Numbers | None = None
+    """The heart node of each column, where they are not in the heart's order."""
+    leads_in: Literal["rows", "columns"] | None = None
+    """Whether each lead is a row or a column of the file. By default rows, if the counts fit."""
