@@ -1,0 +1,101 @@
+"""One paced ventricular beat with its T wave, on any closed heart surface.
+
+The front spreads through a thick wall, fastest along its rotating fibres and in a thin inner layer
+that stands for the Purkinje network. Each voxel then fires an action potential, and the
+electrograms are those of the resulting currents: an oblique dipole layer.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.activity.electrograms import electrograms
+from ecgi_steps.activity.record import make_record
+from ecgi_steps.activity.registry import check_options
+from ecgi_steps.activity.variation import smooth_noise
+from ecgi_steps.activity.wall import current_operator, make_wall, travel_times
+from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError, suggest
+from ecgi_steps.geometry.anatomy import Anatomy
+from ecgi_steps.notes import log
+
+STIMULUS_MS = 15
+SPEED_ALONG, SPEED_ACROSS, SPEED_INNER = 0.7, 0.3, 1.7  # mm/ms
+INNER_LAYER = 0.8  # the depth at which it begins
+CELLS_ALONG, CELLS_ACROSS = 0.14, 0.056  # S/m: the conductivities that carry the source currents
+
+
+def simulate(anatomy: Anatomy, *, seed: int, **options: Any) -> xr.Dataset:
+    """The beat at the heart's nodes. The options are in `registry`: origin, duration and rate."""
+    from scipy.spatial import KDTree
+
+    options = check_options("paced_beat", options)
+    heart, random = anatomy.heart, np.random.default_rng(seed)
+    wall = make_wall(heart)
+    pace = np.exp(0.1 * smooth_noise(wall.points, heart.radius / 3, random))
+    lag = 6 * smooth_noise(wall.points, heart.radius, random)
+    origin = _origin(anatomy, options["origin"], random)
+
+    beneath = KDTree(wall.points).query(heart.nodes)[1]
+    inner = wall.depth > INNER_LAYER
+    along, across = (pace * np.where(inner, SPEED_INNER, v) for v in (SPEED_ALONG, SPEED_ACROSS))
+    travel = travel_times(wall, beneath[origin], along, across)
+    activation = STIMULUS_MS + travel
+    # Action potentials are shorter where they start late, and in the outer wall.
+    recovery = activation + 250 - 0.35 * travel + 20 * wall.depth + lag
+
+    time = np.arange(round(options["duration"] * options["rate"])) / options["rate"]
+    voltage = _action_potentials(1000 * time, activation, recovery)
+    sources = current_operator(wall, CELLS_ALONG, CELLS_ACROSS) / anatomy.conductivity
+    return make_record(
+        electrograms(heart.nodes, wall.points, sources.astype(np.float32) @ voltage),
+        time,
+        options["rate"],
+        "paced",
+        activation_time=activation[beneath],
+        recovery_time=recovery[beneath],
+        origin=heart.nodes[origin],
+    )
+
+
+def _action_potentials(time: Floats, activation: Floats, recovery: Floats) -> Floats:
+    """(voxel, time) in mV above rest: an upstroke, a sagging plateau and a downstroke."""
+    since, until = (
+        time.astype("f4") - each.astype("f4")[:, None] for each in (activation, recovery)
+    )
+    return 25 * (1 + np.tanh(since / 2)) * (1 - since / 2000) * (1 - np.tanh(until / 30))
+
+
+def _origin(
+    anatomy: Anatomy, origin: int | list[float] | str | None, random: np.random.Generator
+) -> int:
+    """The working node at which the beat starts."""
+    heart, landmarks, spread = anatomy.heart, anatomy.landmarks, anatomy.heart_nodes.spread
+    if origin is None and "lv_lateral" in landmarks:
+        origin = "lv_lateral"
+    if origin is None:
+        node = int(random.integers(len(heart.nodes)))
+        log.info(f"No origin was given: the seed chose node {anatomy.heart_nodes.kept[node]}.")
+        return node
+    if isinstance(origin, str):
+        if origin not in landmarks:
+            raise EcgiError(
+                f"The origin '{origin}' is no landmark of {heart.name}. "
+                f"{suggest(origin, landmarks)} A node number or a position in mm will do too."
+            )
+        return landmarks[origin]
+    if isinstance(origin, int):
+        if origin >= spread.shape[0] or not spread[[origin]].nnz:
+            raise EcgiError(
+                f"The origin, node {origin}, is not on {heart.name}. "
+                f"Give a node of its triangles, from 0 to {spread.shape[0] - 1}."
+            )
+        return int(spread[[origin]].argmax())
+    distances = np.linalg.norm(heart.nodes - origin, axis=1)
+    if distances.min() > heart.radius / 2:
+        raise EcgiError(
+            f"The origin {origin} is {distances.min():.0f} mm from {heart.name}. "
+            f"Give a position in mm on that surface, whose centre is {heart.centroid.round()}."
+        )
+    return int(distances.argmin())
