@@ -103,8 +103,8 @@ class AnatomyFiles(Spec):
 
     heart: SurfaceFile
     """The surface on which potentials are reconstructed."""
-    torso: SurfaceFile
-    """The body surface."""
+    torso: SurfaceFile | None = None
+    """The body surface. It may be left out where a ready matrix stands for the body."""
     electrodes: ElectrodesFile | None = None
     """Torso node numbers or positions. Without them every torso node is a lead."""
     organs: dict[str, OrganFile] = Field(default_factory=dict)
@@ -160,7 +160,7 @@ class SignalsFile(_Input):
     leads_in: Literal["rows", "columns"] | None = None
     """Whether each lead is a row or a column of the file. By default told from the counts."""
     units: Literal["V", "mV", "uV"] | None = None
-    """By default the unit that the file states, else told from the amplitude."""
+    """By default the unit that the file states, else mV."""
     bad_leads: Numbers | None = None
     """Leads to leave out, counted after `rows`, besides those flagged, NaN or flat."""
     mains_hz: PositiveFloat | None = None

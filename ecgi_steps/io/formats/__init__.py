@@ -1,0 +1,1 @@
+"""One reader per outside format. `detect.read_file` picks among them by content."""

@@ -1,0 +1,189 @@
+"""A block of numbers in text, as programs and spreadsheets save it."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.io.formats.contents import Array
+from ecgi_steps.io.formats.numerals import is_missing, is_number, parse_numbers
+from ecgi_steps.limits import check_shape
+from ecgi_steps.notes import log
+
+_COMMENT = ("#", "%", "//")
+_COMMA_DECIMALS = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?(\s+[-+]?\d+(,\d+)?([eE]\S+)?)+\s*")
+_LONGEST_PREAMBLE = 200  # lines
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`values` (row, column), with NaN where a cell is empty.
+
+    `headings` are the rows of text above the columns, `labels` the column of text beside the
+    rows and `corner` its heading. `preamble` is all the text above the numbers. `counted` says
+    that a first line gave the numbers of rows and columns, as in ECGSIM's files.
+    """
+
+    values: Array
+    headings: list[list[str]]
+    labels: list[str] | None
+    corner: str
+    preamble: str
+    counted: bool
+
+
+def read_grid(text: str, name: str) -> Grid:
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    comments = [line for _, line in lines[:_LONGEST_PREAMBLE] if _is_comment(line)]
+    lines = [(n, line) for n, line in lines if not _is_comment(line)]
+    delimiter = _delimiter([line for _, line in lines])
+    lines = _without_empty_rows(lines, delimiter, name)
+    rows = [_split(line, delimiter) for _, line in lines[:_LONGEST_PREAMBLE]]
+    start = _first_row_of_numbers(rows)
+    above, body = rows[:start], lines[start:]
+    check_shape([len(body), len(rows[start])])
+    claim = [int(cell) for cell in above[-1] if cell] if above and _is_count(above[-1]) else []
+    if len(claim) == 2 and claim != [len(body), len(rows[start])]:
+        return _wrapped(claim, body, delimiter, lines[start - 1][0])
+    if len(claim) == 1 and claim[0] != len(body):
+        raise EcgiError(f"it announces {claim[0]:,} rows and has {len(body):,}. Copy it again")
+    titles = [_split(line.lstrip("#%/ \t"), delimiter) for line in comments] + above
+    values, texts, columns = _cells(body, delimiter, name)
+    # A short heading has nothing over the labels, as R writes it, or over a trailing delimiter.
+    width = max([*columns, *texts]) + 1
+    titles = [["", *row] if 0 in texts and len(row) == width - 1 else row for row in titles]
+    titles = [row for row in titles if len(row) >= width and not any(row[width + 1 :])]
+    titles = [row for row in titles if 2 * sum(map(bool, row)) > len(columns) and not claim]
+    label_column = min(texts, default=None)
+    return Grid(
+        values,
+        headings=[[row[column] for column in columns] for row in titles],
+        labels=None if label_column is None else texts[label_column],
+        corner=titles[0][label_column] if titles and label_column is not None else "",
+        preamble="\n".join([*comments, *(line for _, line in lines[:start])]),
+        counted=len(claim) == 2,
+    )
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(_COMMENT) and not line.lstrip().startswith("#N/A")
+
+
+def _is_count(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(cells) <= 2 and all(cell.isascii() and cell.isdigit() for cell in cells)
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """What separates the cells in most of the last lines. None stands for white space."""
+    sample = [re.sub(r'"[^"]*"', "0", line[:4000]).strip(" ") for line in lines[-15:]]
+
+    def usual(mark: str) -> bool:
+        return 2 * sum(mark in line for line in sample) > len(sample)
+
+    for mark in ";|":
+        if usual(mark):
+            return mark
+    if usual(",") and not usual("\t"):
+        spaced = sum(bool(_COMMA_DECIMALS.fullmatch(line.rpartition(" ")[0])) for line in sample)
+        return None if 2 * spaced > len(sample) else ","
+    if any(",\t" in line for line in sample):
+        return ","
+    mixed = any(re.search(r"\d +[-+.\d]+\.\d|\.\d+ +[-+.\d]", line) for line in sample)
+    return "\t" if usual("\t") and not mixed else None
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if '"' in line:
+        spaced = line.strip().replace("\t", " ") if delimiter is None else line
+        cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip().strip("'\u200b") for cell in cells]
+
+
+def _without_empty_rows(
+    lines: list[tuple[int, str]], delimiter: str | None, name: str
+) -> list[tuple[int, str]]:
+    filled = [(n, line) for n, line in lines if line.strip(f' \t"{delimiter or ""}')]
+    if filled and len(filled) < len(lines):
+        kept = {n for n, _ in filled}
+        if inner := [n for n, _ in lines if n not in kept and filled[0][0] < n < filled[-1][0]]:
+            log.info(f"{name}: passed over {len(inner)} empty row(s), from line {inner[0]}.")
+    return filled
+
+
+def _first_row_of_numbers(rows: list[list[str]]) -> int:
+    """Past titles, counts and headings: the first row that looks like most of the others."""
+
+    def shape(row: list[str]) -> tuple[int, int]:
+        """How many cells hold numbers, and how many hold text."""
+        numbers = sum(map(is_number, row[:50]))
+        return numbers, sum(not is_missing(cell) for cell in row[:50]) - numbers
+
+    shapes = [shape(row) for row in rows]
+    if not (with_numbers := [each for each in shapes if each[0]]):
+        raise EcgiError("it is text, but holds no table of numbers nor a mesh in a known format")
+    # Among equally common shapes the last wins, since what is odd stands at the top.
+    usual_numbers, usual_texts = Counter(reversed(with_numbers)).most_common(1)[0][0]
+    for index, (row, (numbers, texts)) in enumerate(zip(rows, shapes, strict=True)):
+        filled = sum(map(bool, row))
+        if index + 1 < len(rows) and (
+            (_is_count(row) and filled < min(usual_numbers, 3) and not any(shapes[index + 1][1:]))
+            or (_is_count(row) and [cell for cell in row if cell] == [str(len(rows) - 1), "1"])
+            or (texts and numbers <= texts and (numbers, texts) != (usual_numbers, usual_texts))
+            or (texts and filled <= 2 < usual_numbers)
+        ):
+            continue
+        if numbers or (not texts and filled):
+            return index
+    raise EcgiError("it is text, but holds no table of numbers")
+
+
+def _wrapped(shape: list[int], body: list[tuple[int, str]], delimiter: str | None, at: int) -> Grid:
+    """A matrix whose rows run on over several lines, or that has a remark after it."""
+    size = check_shape(shape)
+    cells = [cell for _, line in body for cell in _split(line, delimiter) if cell]
+    count = next((i for i, cell in enumerate(cells) if not is_number(cell)), len(cells))
+    if count != size:
+        raise EcgiError(
+            f"line {at} announces {shape[0]:,} × {shape[1]:,} numbers and {count:,} follow. "
+            "Mend that line, or copy the file again"
+        )
+    return Grid(np.array(cells[:size], dtype=float).reshape(shape), [], None, "", "", True)
+
+
+def _cells(
+    body: list[tuple[int, str]], delimiter: str | None, name: str
+) -> tuple[Array, dict[int, list[str]], list[int]]:
+    """The numbers, the columns of text by their place, and the places of the numbers' columns."""
+    try:  # most long files are plain, and this takes a tenth of the time and memory
+        values = np.loadtxt((line for _, line in body), delimiter=delimiter, comments=None, ndmin=2)
+        return values, {}, list(range(values.shape[1]))
+    except ValueError:
+        rows = [_split(line, delimiter) for _, line in body]
+    width = max(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    for (number, _), row in zip(body, rows, strict=True):
+        if len(row) < min(width, usual) or any(row[usual:]):
+            raise EcgiError(
+                f"line {number} has {len(row)} cell(s) where others have {usual}. "
+                "Mend or remove that line"
+            )
+    texts, columns = {}, []
+    for column in range(width):
+        cells = [row[column] for row in rows]
+        filled = [cell for cell in cells[:_LONGEST_PREAMBLE] if not is_missing(cell)]
+        if 2 * sum(map(is_number, filled)) < len(filled):
+            texts[column] = cells
+        elif columns or any(cells):
+            columns.append(column)
+    if not columns:
+        raise EcgiError("it is text, but holds no table of numbers")
+    if inner := [column for column in texts if columns[0] < column < columns[-1]]:
+        log.warning(f"{name}: passed over column {inner[0] + 1}, which holds text.")
+    block = [[row[column] for column in columns] for row in rows]
+    return parse_numbers(block, [number for number, _ in body], delimiter, name), texts, columns

@@ -1,0 +1,131 @@
+"""A file's mesh as it stands: node rows, triangles from 0, and its unit of length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.geometry.surface import Surface
+from ecgi_steps.io.formats.contents import Array, triangles
+from ecgi_steps.io.numbers import from_zero
+from ecgi_steps.io.variables import Source
+from ecgi_steps.limits import MAX_FACES, MAX_NODES
+from ecgi_steps.notes import log
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+
+# The longest side in mm, from a small animal's to more than any person's.
+PLAUSIBLE = {"torso": (40, 2500), "heart": (8, 400), "organ": (8, 2500)}
+# With no unit given, a longest side under the first is in metres, and under the second in cm.
+_THRESHOLDS = {"torso": (2.5, 100), "organ": (2.5, 60), "heart": (0.5, 30)}
+
+
+@dataclass(frozen=True, eq=False)
+class RawMesh:
+    """A `surface` in its file's own unit of length, and the unit that the file claims."""
+
+    surface: Surface
+    claimed_units: str | None
+
+    @property
+    def size(self) -> float:
+        return float(np.ptp(self.surface.corners, axis=(0, 1)).max())
+
+    def in_mm(self, units: str) -> Surface:
+        return self.surface.with_nodes(self.surface.nodes * MILLIMETRES[units])
+
+    def credible_units(self, role: str) -> str | None:
+        """The claimed unit, unless it would give the surface an absurd size."""
+        if self.claimed_units is None:
+            return None
+        (least, most), size = PLAUSIBLE[role], self.size * MILLIMETRES[self.claimed_units]
+        if least <= size <= most:
+            log.info(f"{self.surface.name}: lengths are in {self.claimed_units}, as it states.")
+            return self.claimed_units
+        log.warning(
+            f"{self.surface.name} states {self.claimed_units}, which would make the {role} "
+            f"{size:,.0f} mm long, so that was ignored. Set its units to insist."
+        )
+        return None
+
+    def inferred_units(self, role: str) -> str:
+        metres, centimetres = _THRESHOLDS[role]
+        units = "m" if self.size < metres else "cm" if self.size < centimetres else "mm"
+        log.info(
+            f"{self.surface.name} is {self.size:.3g} units long, so lengths were taken to be in "
+            f"{units}. Set units if they are not."
+        )
+        return units
+
+
+def read_mesh(name: str) -> RawMesh:
+    source = Source.open(name)
+    if not source.meshes() and "nodes" in source.contents.variables:
+        where = " map3d's are in a .fac file of the same name." * (
+            "map3d" in source.contents.format
+        )
+        raise EcgiError(f"{source.name} has points but no triangles, so it is no surface.{where}")
+    what = "surface (nodes and faces, named like pts and fac, or vertices and faces)"
+    return mesh_at(source, *source.one_of(source.meshes(), "surface" if source.meshes() else what))
+
+
+def mesh_at(source: Source, node_path: str, face_path: str) -> RawMesh:
+    nodes, faces = source[node_path], source[face_path]
+    if max(nodes.shape) > MAX_NODES or max(faces.shape) > MAX_FACES:
+        raise EcgiError(
+            f"{source.name} has {max(nodes.shape):,} nodes and {max(faces.shape):,} faces; the "
+            f"limits are {MAX_NODES:,} and {MAX_FACES:,}. Decimate it in a mesh editor."
+        )
+    if faces.shape[1] not in (3, 4) or (faces.shape == (3, 4) and nodes.shape[1] != 3):
+        faces = faces.T
+    points = as_points(nodes)
+    surface = Surface(points, _triangles(faces, len(points), source), source.name)
+    # Unused nodes may be NaN, as some tools mark them.
+    if not np.all(sound := np.abs(surface.corners) < 1e9):
+        node = surface.faces[~sound.all(axis=2)][0]
+        raise EcgiError(
+            f"{source.name}: node {node} is at {points[node].tolist()}, which is no position. "
+            "Mend it, or export the mesh again."
+        )
+    return RawMesh(surface, length_units(source, node_path))
+
+
+def as_points(values: Array) -> Floats:
+    """(point, xyz) from that or its transpose."""
+    with np.errstate(invalid="ignore"):
+        return np.ascontiguousarray(values if values.shape[1] == 3 else values.T, dtype=float)
+
+
+def length_units(source: Source, path: str) -> str | None:
+    stated = source.beside(path, ("units", "unit"))
+    text = "" if stated is None else str(stated[0]).strip().lower()
+    spelled = {"millimet": "mm", "centimet": "cm", "met": "m"}
+    text = next((unit for start, unit in spelled.items() if text.startswith(start)), text)
+    return text if text in MILLIMETRES else None
+
+
+def _triangles(faces: Array, count: int, source: Source) -> Integers:
+    if faces.shape[1] == 4 and len(faces) > 8:
+        if np.all(faces[:, 0] == 3) or np.all(np.diff(faces[:, 0]) == 1) and faces[-1, 0] > count:
+            log.info(f"{source.name}: the first column of its faces is a count, and was dropped.")
+            faces = faces[:, 1:]
+        elif len(np.unique(faces[:, 3])) <= len(faces) / 10 and faces[:, 3].max() < count / 4:
+            log.info(f"{source.name}: the last column of its faces is a label, and was dropped.")
+            faces = faces[:, :3]
+    if faces.shape[1] == 4:  # MATLAB pads a triangle among quadrilaterals with NaN
+        faces = np.where(np.isnan(faces), faces[:, 2:3], faces)
+    numbers, how = from_zero(
+        faces,
+        count,
+        name=f"The list of faces in {source.name}",
+        of="nodes",
+        habit=source.contents.first_node,
+    )
+    if numbers.min() + source.contents.first_node != faces.min():
+        log.info(f"{source.name}: its faces' nodes are {how}.")
+    if numbers.shape[1] == 3:
+        return numbers
+    log.info(f"{source.name}: split quadrilaterals into triangles.")
+    halves = triangles(numbers)
+    return halves[halves[:, 1] != halves[:, 2]]

@@ -1,0 +1,145 @@
+"""Finds the mesh, the matrix or the list that a name means among a file's variables."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ecgi_steps.errors import EcgiError, suggest
+from ecgi_steps.io.formats.contents import Array, Contents, join
+from ecgi_steps.io.formats.detect import read_file
+from ecgi_steps.io.sources import fetch, short_name, split
+
+T = TypeVar("T")
+
+_NODE_NAMES = "nodes node vertices vertex verts points pts pnt pos ver coordinates coords xyz"
+_FACE_NAMES = "faces face fac triangles tris tri itri connectivitylist cells cell elements elem"
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's contents, and the `variable` in it that the user named, if any."""
+
+    name: str
+    contents: Contents
+    variable: str = ""
+
+    @classmethod
+    def open(cls, name: str) -> "Source":
+        contents, variable = read_file(fetch(name)), split(name)[1] or ""
+        # MATLAB's geom{2} and geom(2) count from 1, and are geom.1 here.
+        variable = re.sub(r"[{(](\d+)[})]", lambda match: f".{int(match[1]) - 1}", variable)
+        variable = re.sub(r"\[(\d+)\]", r".\1", variable).replace("/", ".").strip(".")
+        source = cls(short_name(name), contents, variable)
+        if not any(map(source.covers, contents.variables)) and variable not in source.meshes():
+            parents = {path.rpartition(".")[0] for path in contents.variables} - {""}
+            hint = suggest(variable, {*contents.variables, *parents})
+            problem = f"has no variable '{variable}'. {hint}" if variable else "holds no arrays."
+            raise EcgiError(f"{source.file} {problem}{source._skipped}")
+        return source
+
+    @property
+    def file(self) -> str:
+        return self.name.rpartition(":")[0] if self.variable else self.name
+
+    def covers(self, path: str) -> bool:
+        return not self.variable or f"{path}.".startswith(f"{self.variable}.")
+
+    def __getitem__(self, path: str) -> Array:
+        return np.squeeze(self.contents.variables[path])
+
+    def beside(self, path: str, names: Iterable[str]) -> Array | None:
+        """A variable of one of these names: `path`'s attribute, its sibling or a parent's."""
+        known = {
+            key.lower().replace("_", ""): key
+            for key, values in self.contents.variables.items()
+            if values.size and (values.dtype.kind != "U" or any(values.ravel()))
+        }
+        parts = path.split(".") if path else []
+        for depth in range(len(parts), -1, -1):
+            for name in names:
+                wanted = join(".".join(parts[:depth]), name).lower().replace("_", "")
+                if wanted in known:
+                    return self.contents.variables[known[wanted]].ravel()
+        return None
+
+    def numeric(self, ndim: int) -> list[str]:
+        """The named arrays of numbers with this many axes longer than 1."""
+        return [path for path in self._numeric(ndim) if self.covers(path)]
+
+    def matrices(self) -> list[str]:
+        """The named two-dimensional arrays that are no part of a mesh."""
+        taken = {path for pair in self._all_meshes().values() for path in pair} | {"nodes"}
+        return [path for path in self.numeric(2) if path not in taken]
+
+    def meshes(self) -> dict[str, tuple[str, str]]:
+        """The paths of the nodes and the faces of each named mesh."""
+        return {
+            name: pair
+            for name, pair in self._all_meshes().items()
+            if self.covers(name) or any(map(self.covers, pair))
+        }
+
+    def one_of(self, candidates: dict[str, T], what: str, prefer: Iterable[str] = ()) -> T:
+        """The only candidate, or the only one with a preferred name. Otherwise asks which."""
+        preferred = [path for path in candidates if path.rpartition(".")[2].lower() in prefer]
+        for paths in ([self.variable], list(candidates), preferred):
+            if len(paths) == 1 and paths[0] in candidates:
+                return candidates[paths[0]]
+        if not candidates:
+            held = self._listed([path for path in self.contents.variables if self.covers(path)])
+            raise EcgiError(f"{self.name} holds no {what}. It has: {held}.{self._skipped}")
+        first = next(iter(candidates))
+        raise EcgiError(
+            f"{self.name} has several candidates for the {what}: {self._listed(list(candidates))}. "
+            f"Name one as FILE:VARIABLE, such as {self.file}:{first}."
+        )
+
+    def _numeric(self, ndim: int) -> list[str]:
+        return [
+            path
+            for path, values in self.contents.variables.items()
+            if values.dtype.kind in "biuf" and values.size and self[path].ndim == ndim
+        ]
+
+    def _all_meshes(self) -> dict[str, tuple[str, str]]:
+        tables = self._numeric(2)
+        nodes = _by_stem([path for path in tables if 3 in self[path].shape], _NODE_NAMES, "v")
+        faces = _by_stem(
+            [path for path in tables if {3, 4} & {*self[path].shape}], _FACE_NAMES, "f"
+        )
+        return {stem or path: (path, faces[stem]) for stem, path in nodes.items() if stem in faces}
+
+    def _listed(self, paths: list[str]) -> str:
+        meshes = self._all_meshes()
+
+        def described(path: str) -> str:
+            if path in meshes:
+                return f"{path} ({self[meshes[path][0]].size // 3} nodes)"
+            shape = " × ".join(map(str, self[path].shape))
+            return f"{path} ({shape})" if shape else path
+
+        more = f" and {len(paths) - 12} more" if len(paths) > 12 else ""
+        return ", ".join(map(described, paths[:12])) + more
+
+    @property
+    def _skipped(self) -> str:
+        if not self.contents.skipped:
+            return ""
+        names = ", ".join(self.contents.skipped[:5])
+        return f" Objects and complex arrays ({names}) cannot be read: save them as plain arrays."
+
+
+def _by_stem(paths: list[str], names: str, letter: str) -> dict[str, str]:
+    """Paths by what is left without the usual name: ``heart`` for heart.pts or heart_nodes."""
+    found: dict[str, str] = {}
+    for name in (*names.split(), letter):
+        edge = "[._]" if name == letter else "[._]?"
+        pattern = re.compile(rf"(?:^|{edge}){name}$|(?:^|(?<=\.)){name}_", re.IGNORECASE)
+        for path in paths:
+            stem, matched = pattern.subn("", path, count=1)
+            if matched:
+                found.setdefault(stem, path)
+    return found
