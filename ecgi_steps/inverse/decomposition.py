@@ -1,0 +1,128 @@
+"""The singular value decomposition of a matrix, plain or with respect to a penalty or a prior."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ecgi_steps.arrays import Floats
+
+EPSILON = float(np.finfo(float).eps)
+
+# A referenced matrix maps a constant to zero only as exactly as its rows summed to one. A pattern
+# passed with less than this share of the largest gain must not be fitted without a penalty.
+UNSEEN = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """A @ `right` = `left` * `values`, with orthonormal `left` (lead, component).
+
+    For x = `right` @ z the penalty ‖Lx‖ is ‖z[free:]‖: the first `free` components cost nothing.
+    The rest come by falling value. With L = I this is the SVD without its null space.
+    """
+
+    left: Floats
+    values: Floats
+    right: Floats
+    free: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("left", "values", "right"):
+            # One layout, so that stored and fresh decompositions round alike.
+            array = np.ascontiguousarray(getattr(self, name)).view()
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @property
+    def sigma(self) -> Floats:
+        """The (generalised) singular values of the penalised components."""
+        return self.values[self.free :]
+
+    def project(self, signals: Floats) -> tuple[Floats, Floats]:
+        """Uᵀy (component, time), and the squared norm (time) of what no solution can explain."""
+        signals = np.asarray(signals, float)
+        inside = self.left.T @ signals
+        energy = np.einsum("lt,lt->t", signals, signals)
+        outside = energy - np.einsum("ct,ct->t", inside, inside)
+        return inside, np.where(outside > len(signals) * EPSILON * energy, outside, 0.0)
+
+    def mapped(self, to_nodes: Floats) -> "Decomposition":
+        """For unknowns in another basis: `to_nodes` (node, unknown) turns them into potentials."""
+        return replace(self, right=to_nodes @ self.right)
+
+    def with_prior(self, covariance: Floats | Callable[[Floats], Floats]) -> "Decomposition":
+        """From the plain SVD, the decomposition for the penalty xᵀC⁻¹x.
+
+        C is a matrix (node, node) or a function that multiplies by it. It may be singular.
+        """
+        return self._within(self._prior_factor(covariance))
+
+    def with_penalty(self, gram: sparse.sparray, constants: Floats) -> "Decomposition":
+        """From the plain SVD, the decomposition for the penalty xᵀ(`gram`)x.
+
+        The orthonormal `constants` (node, part) are eigenvectors of `gram` that span its null
+        space if it has one. They are set apart, which leaves one well-posed sparse solve.
+        """
+        factor = self._prior_factor(inverse_beside(gram, constants))
+        costs = np.einsum("np,np->p", constants, gram @ constants)
+        if costs.min() > 100 * EPSILON * gram.diagonal().mean():
+            return self._within(np.column_stack([factor, constants / np.sqrt(costs)]))
+
+        turn, gains, mixtures = np.linalg.svd(self._image(constants), full_matrices=False)
+        seen = gains > UNSEEN * self.values[0]
+        turn, gains, free = turn[:, seen], gains[seen], constants @ mixtures[seen].T
+        # What the free components can explain, the others need not.
+        rest = self._within(factor - (free / gains) @ (turn.T @ self._image(factor)))
+        return Decomposition(
+            np.column_stack([self.left @ turn, rest.left]),
+            np.concatenate([gains, rest.values]),
+            np.column_stack([free, rest.right]),
+            len(gains),
+        )
+
+    def _image(self, patterns: Floats) -> Floats:
+        """UᵀA @ patterns."""
+        return self.values[:, None] * (self.right.T @ patterns)
+
+    def _prior_factor(self, covariance: Floats | Callable[[Floats], Floats]) -> Floats:
+        """F with no more columns than A has rank, and FFᵀAᵀ = CAᵀ.
+
+        VᵀCV is factored, not ACAᵀ, whose small eigenvalues would drown in rounding.
+        """
+        spread = covariance(self.right) if callable(covariance) else covariance @ self.right
+        variances, axes = np.linalg.eigh(self.right.T @ spread)
+        kept = variances > 10 * EPSILON * variances[-1]
+        return spread @ (axes[:, kept] / np.sqrt(variances[kept]))
+
+    def _within(self, factor: Floats) -> "Decomposition":
+        small = decompose(self._image(factor))
+        return Decomposition(self.left @ small.left, small.values, factor @ small.right)
+
+
+def decompose(matrix: Floats) -> Decomposition:
+    """The SVD, without the singular values that are mere rounding."""
+    if matrix.shape[0] < matrix.shape[1]:  # LAPACK is faster on tall matrices
+        tall = decompose(matrix.T)
+        return Decomposition(tall.right, tall.values, tall.left)
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    rank = np.count_nonzero(values > len(matrix) * EPSILON * values.max(initial=0))
+    return Decomposition(left[:, :rank], values[:rank], right[:rank].T)
+
+
+def inverse_beside(gram: Any, constants: Floats) -> Callable[[Floats], Floats]:
+    """A function that applies the inverse of the sparse `gram`, orthogonally to `constants`."""
+    from scipy.sparse.linalg import splu
+
+    border = sparse.csc_array(constants * gram.diagonal().mean())
+    system = sparse.block_array([[gram, border], [border.T, None]], format="csc")
+    # Row pivoting would pull the dense border up and fill the factors.
+    factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, options={"SymmetricMode": True})
+
+    def apply(columns: Floats) -> Floats:
+        padding = np.zeros((constants.shape[1], columns.shape[1]))
+        return factors.solve(np.vstack([columns, padding]))[: len(columns)]
+
+    return apply

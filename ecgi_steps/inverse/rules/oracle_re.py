@@ -1,0 +1,11 @@
+"""Oracle: the least relative error against the truth."""
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.inverse.agreement import Agreement
+
+NEEDS = (("lam",), ("k",), ("surface",))
+WHY = "a family of solutions"
+
+
+def loss(agreement: Agreement) -> Floats:
+    return agreement.relative_error
