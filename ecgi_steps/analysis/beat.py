@@ -6,7 +6,7 @@ from ecgi_steps.analysis.activation import activation_times, find_origin
 from ecgi_steps.analysis.electrograms import Electrograms
 from ecgi_steps.analysis.options import FEWEST_SAMPLES, Options
 from ecgi_steps.analysis.slopes import local_maxima, refine_peaks, slope
-from ecgi_steps.analysis.waves import T_WIDTH_SECONDS, find_complexes, find_t_wave
+from ecgi_steps.analysis.waves import T_WIDTH, find_complexes, find_t_wave, without_spike
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.surface import Surface
@@ -28,7 +28,7 @@ def beat_maps(signals: Electrograms, heart: Surface, options: Options) -> dict[s
     complexes = find_complexes(signals)
     qrs = _given(options.qrs_ms, signals) if options.qrs_ms else _first_whole(complexes, signals)
     times = activation_times(
-        signals.read(times=qrs),
+        without_spike(signals.read(times=qrs), signals.rate),
         heart,
         signals.good,
         estimator=options.activation,
@@ -50,9 +50,11 @@ def beat_maps(signals: Electrograms, heart: Surface, options: Options) -> dict[s
 
 def recovery_times(signals: Electrograms, t_wave: slice) -> Floats:
     """Each node's steepest upslope (Wyatt's rule), in samples from the start of `t_wave`."""
-    rise = slope(signals.read(times=t_wave), T_WIDTH_SECONDS * signals.rate)
+    width = T_WIDTH * signals.rate
+    rise = slope(signals.read(times=t_wave), width)
     # Only inner peaks count: the window may open on the tail of the QRS, which is steeper.
     peaks = local_maxima(rise)
+    peaks[:, : round(2 * width)] = -np.inf
     return np.where(peaks.max(axis=1) > 0, refine_peaks(rise, peaks.argmax(axis=1)), np.nan)
 
 

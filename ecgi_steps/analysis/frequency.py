@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ecgi_steps.analysis.electrograms import Electrograms
 from ecgi_steps.analysis.options import WELCH_SECONDS
 from ecgi_steps.analysis.slopes import local_maxima, refine_peaks, slope
-from ecgi_steps.analysis.waves import QRS_WIDTH_SECONDS
+from ecgi_steps.analysis.waves import QRS_WIDTH
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 
@@ -44,7 +44,7 @@ def dominant_frequency(
     for nodes in signals.node_blocks():
         block = signals.read(nodes)
         if separate_beats:
-            block = slope(block, QRS_WIDTH_SECONDS * signals.rate).astype(float) ** 2
+            block = slope(block, QRS_WIDTH * signals.rate).astype(float) ** 2
         grid, power = welch(block, signals.rate, seconds=WELCH_SECONDS * (1 + separate_beats))
         inside = np.flatnonzero((grid >= band[0]) & (grid <= band[1]))
         if not len(inside):

@@ -12,14 +12,23 @@ def smooth(signals: Floats, width: float) -> Floats:
     if reach == 0:
         return signals
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(reach, reach)], mode="edge")
-    windows = sliding_window_view(padded, len(kernel), axis=-1)
-    return np.einsum("...k,k", windows, (kernel / kernel.sum()).astype(signals.dtype))
+    kernel = (kernel / kernel.sum()).astype(signals.dtype)
+    return np.einsum("...k,k", _windows(signals, reach), kernel)
 
 
 def slope(signals: Floats, width: float) -> Floats:
     """The change per sample of the smoothed signals."""
     return np.gradient(smooth(signals, width), axis=-1)
+
+
+def running_median(signals: Floats, reach: int) -> Floats:
+    """The median of each sample and `reach` more on either side."""
+    return np.partition(_windows(signals, reach), reach, axis=-1)[..., reach].copy()
+
+
+def _windows(signals: Floats, reach: int) -> Floats:
+    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(reach, reach)], mode="edge")
+    return sliding_window_view(padded, 2 * reach + 1, axis=-1)
 
 
 def local_maxima(curves: Floats) -> Floats:

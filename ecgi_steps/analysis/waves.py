@@ -1,70 +1,82 @@
-"""Where in a record the QRS complexes and the T wave lie."""
+"""Where in a record the QRS complexes and the T wave lie. Lengths of time are in seconds."""
 
 import numpy as np
 
 from ecgi_steps.analysis.electrograms import Electrograms
-from ecgi_steps.analysis.slopes import slope
+from ecgi_steps.analysis.slopes import running_median, slope, smooth
 from ecgi_steps.arrays import Floats
 
-ONLY_QRS_SECONDS = 0.25
+ONLY_QRS = 0.25
 """A record up to this long has no room for a T wave, and is taken whole."""
-REFRACTORY_SECONDS = 0.25
-QRS_WIDTH_SECONDS = 0.004
-T_WIDTH_SECONDS = 0.010
-LONGEST_QT_SECONDS = 0.7
+REFRACTORY = 0.25
+LONGEST_QT = 0.7
+LONGEST_SPIKE = 0.005
+QRS_WIDTH, T_WIDTH = 0.004, 0.010
+"""The Gaussians that smooth each wave while it is looked for."""
+MARGIN = 0.02
 
 
 def find_complexes(signals: Electrograms) -> list[slice]:
     """The samples of each depolarisation, in order and with a margin."""
     rate, samples = signals.rate, signals.samples
-    if samples <= ONLY_QRS_SECONDS * rate:
+    if samples <= ONLY_QRS * rate:
         return [slice(0, samples)]
-    activity = _activity(signals, slice(0, samples), QRS_WIDTH_SECONDS)
+    energy = np.zeros(samples)
+    for nodes in signals.node_blocks():
+        energy += (slope(signals.read(nodes), QRS_WIDTH * rate) ** 2).sum(axis=0)
+    margin, refractory = max(2, round(MARGIN * rate)), round(REFRACTORY * rate)
     # The running median removes pacing spikes, and bridges brief lulls within a complex.
-    reach = max(1, round(0.02 * rate))
-    windows = np.lib.stride_tricks.sliding_window_view(
-        np.pad(activity, reach, "reflect"), 2 * reach + 1
-    )
-    activity = np.median(windows, axis=1)
+    activity = running_median(np.sqrt(energy), margin)
     activity -= np.quantile(activity, 0.1)
 
     complexes = []
-    unclaimed = activity.copy()
-    while unclaimed[peak := int(unclaimed.argmax())] > 0.5 * activity.max():
-        refractory = round(REFRACTORY_SECONDS * rate)
-        quiet = np.r_[-1, np.flatnonzero(activity < 0.25 * activity[peak]), samples]
-        after = np.searchsorted(quiet, peak)
-        start = max(quiet[after - 1] + 1, peak - refractory)
-        stop = min(quiet[after], peak + refractory)
-        unclaimed[
-            max(0, min(start - reach, peak - refractory)) : max(stop + reach, peak + refractory)
-        ] = 0
-        # A beat starts and ends with few nodes active, well below the threshold.
-        margin = max(reach, (stop - start) // 4)
-        complexes.append(slice(max(0, int(start - margin)), min(samples, int(stop + margin))))
+    unclaimed, least = activity.copy(), 0.5 * activity.max()
+    while unclaimed[peak := int(unclaimed.argmax())] > least:
+        first, last = _run_above(activity, peak, 0.25, refractory)
+        # A paced beat begins slowly, with few nodes active.
+        onset = max(_run_above(activity, peak, 0.05, refractory)[0], first - 3 * margin)
+        start = min(onset - margin // 2, first - max(margin, (last - first) // 3))
+        stop = last + 1 + max(margin, (last - first) // 4)
+        complexes.append(slice(max(0, start), min(samples, stop)))
+        unclaimed[max(0, min(start, peak - refractory)) : max(stop, peak + refractory)] = 0
     return sorted(complexes, key=lambda each: each.start) or [slice(0, samples)]
 
 
 def find_t_wave(signals: Electrograms, qrs: slice, stop: int) -> slice | None:
-    """The samples between `qrs` and `stop` in which to look for recovery, if a T wave is there."""
-    rate = signals.rate
-    stop = min(stop, qrs.start + round(LONGEST_QT_SECONDS * rate))
-    if stop - qrs.stop < max(8 * T_WIDTH_SECONDS * rate, 5):
+    """The samples from the end of `qrs` to that of its T wave, if one ends before `stop`.
+
+    The wave has ended once the potentials are most of the way back to where the beat began.
+    """
+    rate, length = signals.rate, qrs.stop - qrs.start
+    stop = min(stop, qrs.start + round(LONGEST_QT * rate))
+    shortest = max(5, round(6 * T_WIDTH * rate))
+    if stop - qrs.stop < shortest:
         return None
-    window = slice(qrs.stop, stop)
-    before = slice(max(0, qrs.start - round(0.1 * rate)), qrs.stop)
-    leading, activity = (_activity(signals, each, T_WIDTH_SECONDS) for each in (before, window))
-    noise = np.quantile(np.r_[leading, activity], 0.1)
-    # The wave must rise again after the QRS has died away, and be over before the window is.
-    rise = activity - np.minimum.accumulate(activity)
-    peak = rise.argmax()
-    stands_out = activity[peak] > 3 * noise and rise[peak] > 0.01 * leading.max()
-    return window if stands_out and activity[peak:].min() < 0.6 * activity[peak] else None
+    beat = signals.read(times=slice(qrs.start, stop))
+    beat -= np.median(beat[:, : max(1, round(T_WIDTH * rate))], axis=1, keepdims=True)
+    height = np.linalg.norm(smooth(beat[:, length:], T_WIDTH * rate), axis=0)
+    highest = np.maximum.accumulate(height)
+    stands_out = highest > 0.03 * np.linalg.norm(beat[:, :length], axis=0).max()
+    ends = np.flatnonzero(stands_out & (height < 0.35 * highest))
+    if not len(ends) or ends[0] < shortest:
+        return None
+    return slice(qrs.stop, min(stop, qrs.stop + int(ends[0]) + shortest))
 
 
-def _activity(signals: Electrograms, times: slice, seconds: float) -> Floats:
-    """The norm over nodes of the slope, smoothed over `seconds`."""
-    energy = np.zeros(times.stop - times.start)
-    for nodes in signals.node_blocks():
-        energy += (slope(signals.read(nodes, times), seconds * signals.rate) ** 2).sum(axis=0)
-    return np.sqrt(energy)
+def without_spike(qrs: Floats, rate: float) -> Floats:
+    """`qrs` (node, time) with any pacing spike taken out of its quiet beginning.
+
+    A running median removes brief excursions, and leaves a downstroke as steep as it was.
+    """
+    steady = running_median(qrs, min(round(LONGEST_SPIKE * rate), qrs.shape[1] // 4))
+    height = np.linalg.norm(steady - steady[:, :1], axis=0)
+    onset = int(np.argmax(height >= 0.25 * height.max()))
+    return np.c_[steady[:, :onset], qrs[:, onset:]]
+
+
+def _run_above(curve: Floats, peak: int, share: float, reach: int) -> tuple[int, int]:
+    """The first and last sample, within `reach`, of the run above `share` of the `peak`."""
+    start, stop = max(0, peak - reach), min(len(curve), peak + reach)
+    below = np.r_[start - 1, start + np.flatnonzero(curve[start:stop] < share * curve[peak]), stop]
+    after = np.searchsorted(below, peak)
+    return int(below[after - 1] + 1), int(below[after] - 1)
