@@ -8,7 +8,7 @@ from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.geometry.topology import place, rims
 from ecgi_steps.notes import log
 
-LONGEST_SEARCH = 300  # nodes on a rim, beyond which the search for the least area is too slow
+LONGEST_SEARCH = 300  # nodes on a rim, beyond which the search for a taut lid is slow
 
 
 def cap(surface: Surface, *, add_nodes: bool) -> Surface:
@@ -21,7 +21,7 @@ def cap(surface: Surface, *, add_nodes: bool) -> Surface:
         spacing = max(surface.edge_lengths.mean(), _sides(points).mean()) if add_nodes else None
         lid = _even_lid(points, spacing) if add_nodes or len(rim) > LONGEST_SEARCH else None
         if lid is None or _reuses_an_edge(lid[1], rim, joined):
-            lid = np.empty((0, 3)), _least_area_lid(points, rim, joined, surface.name)
+            lid = np.empty((0, 3)), _taut_lid(surface, rim, joined)
         numbers = np.r_[rim, len(nodes) + np.arange(len(lid[0]))]
         nodes = np.vstack([nodes, lid[0]])
         faces.append(numbers[lid[1]])
@@ -51,28 +51,42 @@ def _reuses_an_edge(faces: Integers, rim: Integers, joined: set[tuple[int, ...]]
     return any(tuple(chord) in joined for chord in np.sort(rim[chords], axis=1).tolist())
 
 
-def _least_area_lid(
-    points: Floats, rim: Integers, joined: set[tuple[int, ...]], name: str
-) -> Integers:
-    """The triangulation of the rim with the least area, by dynamic programming over its arcs."""
-    count = len(points)
+def _taut_lid(surface: Surface, rim: Integers, joined: set[tuple[int, ...]]) -> Integers:
+    """The rim's triangulation with the least area and creasing, built up from its shorter arcs.
+
+    This is Liepa's dynamic programme (Filling holes in meshes, 2003) with a summed cost. Area
+    alone would fold the lid back onto the surface wherever the rim is jagged.
+    """
+    points, count = surface.nodes[rim], len(rim)
     cost, apex = np.zeros((count, count)), np.zeros((count, count), dtype=int)
+    beyond = _normals_beyond(surface, rim)
+    normal = np.zeros((count, count, 3))  # of the face on each arc's chord
+    normal[np.arange(count - 1), np.arange(1, count)] = beyond[:-1]
     for span in range(2, count):
         first = np.arange(count - span)[:, None]
         middle, last = first + np.arange(1, span), first + span
         a, b, c = points[first], points[middle], points[last]
-        area = np.linalg.norm(np.cross(b - a, c - a), axis=2) / 2
-        squares = ((b - a) ** 2 + (c - b) ** 2 + (a - c) ** 2).sum(axis=2)
+        cross = np.cross(b - a, c - a)
+        area = np.linalg.norm(cross, axis=2) / 2
+        facing = cross / (2 * area[..., None] + 1e-300)
+        ab, bc, ca = (np.sum(side**2, axis=2) for side in (b - a, c - b, a - c))
+        creasing = ab * _fold(facing, normal[first, middle]) + bc * _fold(
+            facing, normal[middle, last]
+        )
+        if span == count - 1:
+            creasing += ca * _fold(facing, beyond[-1])
         # All triangulations of a flat hole have one area, so short sides break the tie.
-        weight = np.where(area > 1e-6 * squares, area + 0.01 * squares, np.inf)
+        weight = area + 0.01 * (ab + bc + ca) + 0.1 * creasing
         total = cost[first, middle] + cost[middle, last] + weight
+        total[area <= 1e-6 * (ab + bc + ca)] = np.inf
         chords = np.sort(rim[np.hstack([first, last])], axis=1).tolist()
         total[[span < count - 1 and tuple(chord) in joined for chord in chords]] = np.inf
-        cost[first, last] = total.min(axis=1, keepdims=True)
-        apex[first, last] = first + 1 + total.argmin(axis=1, keepdims=True)
+        best = total.argmin(axis=1, keepdims=True)
+        cost[first, last], apex[first, last] = total[first, best], first + 1 + best
+        normal[first, last] = facing[first, best]
     if np.isinf(cost[0, -1]):
         raise EcgiError(
-            f"{name} has a slit of {count} nodes at {place(points.mean(axis=0))}, too thin to cap. "
+            f"{surface.name} has a slit of {count} nodes at {place(points.mean(axis=0))}, too thin to cap. "
             "Close it in a mesh editor."
         )
     faces, arcs = [], [(0, count - 1)]
@@ -82,6 +96,19 @@ def _least_area_lid(
             faces.append((start, apex[start, end], end))
             arcs += [(start, apex[start, end]), (apex[start, end], end)]
     return np.array(faces)
+
+
+def _normals_beyond(surface: Surface, rim: Integers) -> Floats:
+    """The normal of the surface's face along each side of the rim."""
+    sides = np.flatnonzero(np.isin(surface.half_edges, rim).all(axis=1))
+    face = dict(zip(map(tuple, surface.half_edges[sides].tolist()), sides // 3, strict=True))
+    return surface.face_normals[[face[side] for side in zip(np.roll(rim, -1), rim, strict=True)]]
+
+
+def _fold(first: Floats, second: Floats) -> Floats:
+    """tan² of half the angle between normals: 1 at a right angle, unbounded at a full fold."""
+    cosine = np.sum(first * second, axis=-1)
+    return (1 - cosine) / (1 + cosine + 1e-9)
 
 
 def _even_lid(points: Floats, spacing: float | None) -> tuple[Floats, Integers] | None:

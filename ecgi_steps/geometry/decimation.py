@@ -2,6 +2,8 @@
 
 import heapq
 import math
+from operator import sub
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,10 +14,24 @@ from ecgi_steps.geometry.spatial import closest_points
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.notes import log
 
-Vector = tuple[float, float, float]
+Vector = tuple[float, ...]
 
-# (least cosine of a face's turn, least quality): each is tried once the last allows no more.
-STANDARDS = ((0.8, 0.4), (0.5, 0.2), (0.1, 0.02))
+
+class _Standard(NamedTuple):
+    """What a collapse must meet."""
+
+    cosine: float  # of the turn of any face, at least
+    quality: float  # of any new face, at least
+    offset: float  # of the removed node from any new face, at most, in final edge lengths
+
+
+# Each is tried once the one before allows no more.
+_STANDARDS = (
+    _Standard(0.8, 0.4, 0.08),
+    _Standard(0.7, 0.3, 0.16),
+    _Standard(0.5, 0.2, 0.4),
+    _Standard(0.1, 0.02, math.inf),
+)
 
 
 def decimate(surface: Surface, count: int) -> tuple[Surface, NodeMap]:
@@ -26,8 +42,9 @@ def decimate(surface: Surface, count: int) -> tuple[Surface, NodeMap]:
     if len(surface.nodes) <= count:
         return surface, NodeMap.identity(len(surface.nodes))
     mesh = _Mesh(surface)
-    for standard in STANDARDS:
-        mesh.thin_out(count, *standard)
+    edge = math.sqrt(surface.face_areas.sum() / count / (math.sqrt(3) / 2))
+    for standard in _STANDARDS:
+        mesh.thin_out(count, standard._replace(offset=standard.offset * edge))
     if len(mesh.fans) > count:
         raise EcgiError(
             f"{surface.name} would fold if decimated below {len(mesh.fans)} nodes. "
@@ -46,6 +63,10 @@ def decimate(surface: Surface, count: int) -> tuple[Surface, NodeMap]:
     return coarse, NodeMap(kept, sparse.csr_array(weights / weights.sum(axis=1)[:, None]))
 
 
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
 class _Mesh:
     """`fans[a][b]` is the third corner of the face that runs from a to b."""
 
@@ -55,7 +76,7 @@ class _Mesh:
         for face in surface.faces.tolist():
             self._add(*face)
 
-    def thin_out(self, count: int, least_cosine: float, least_quality: float) -> None:
+    def thin_out(self, count: int, standard: _Standard) -> None:
         queue = [self._entry(a, b) for a, fan in self.fans.items() for b in fan if a < b]
         heapq.heapify(queue)
         while queue and len(self.fans) > count:
@@ -63,7 +84,7 @@ class _Mesh:
             if b not in self.fans.get(a, ()) or not self._stays_a_surface(a, b):
                 continue
             quality, gone, stays = max(
-                (self._quality_after(gone, stays, least_cosine, least_quality), gone, stays)
+                (self._quality_after(gone, stays, standard), gone, stays)
                 for gone, stays in ((a, b), (b, a))
             )
             if quality > 0:
@@ -80,19 +101,22 @@ class _Mesh:
         shared = self.fans[a].keys() & self.fans[b].keys()
         return len(shared) == 2 and all(len(self.fans[node]) > 3 for node in shared)
 
-    def _quality_after(self, gone: int, stays: int, least_cosine: float, least: float) -> float:
-        """That of the worst face that the collapse makes; 0 if one turns or narrows too far."""
+    def _quality_after(self, gone: int, stays: int, standard: _Standard) -> float:
+        """That of the worst face that the collapse makes; 0 if it is not allowed."""
         worst_before = worst = 1.0
+        step = tuple(map(sub, self.points[gone], self.points[stays]))
         for b, c in self.fans[gone].items():
             before, quality_before = self._shape(gone, b, c)
             worst_before = min(worst_before, quality_before)
             if stays not in (b, c):
                 after, quality = self._shape(stays, b, c)
-                cosine = before[0] * after[0] + before[1] * after[1] + before[2] * after[2]
-                if cosine < least_cosine:
+                if (
+                    _dot(before, after) < standard.cosine
+                    or abs(_dot(step, after)) > standard.offset
+                ):
                     return 0.0
                 worst = min(worst, quality)
-        return worst if worst >= min(least, worst_before) else 0.0
+        return worst if worst >= min(standard.quality, worst_before) else 0.0
 
     def _shape(self, a: int, b: int, c: int) -> tuple[Vector, float]:
         """A face's unit normal, and its quality: 1 if equilateral, 0 if flat."""

@@ -21,6 +21,7 @@ from ecgi_steps.limits import MAX_BEM_NODES
 from ecgi_steps.notes import log
 
 SMALLEST_HEART = 0.06  # of the torso's length; a heart in cm inside a torso in mm is below it
+SMALLEST_ORGAN = 0.005
 SLOW_BEM_NODES = 12_000
 FARTHEST_LANDMARK = 25.0  # mm
 
@@ -122,18 +123,18 @@ def _check_scale(
     inner: Surface, raw: RawMesh, role: str, torso: Surface, raw_torso: RawMesh
 ) -> None:
     """Name the likely cause where a surface is larger than the torso, or a speck beside it."""
-    ratio = np.ptp(inner.corners, axis=(0, 1)).max() / np.ptp(torso.corners, axis=(0, 1)).max()
-    if (SMALLEST_HEART if role == "heart" else 0.005) < ratio < 1.2:
+    length = np.ptp(torso.corners, axis=(0, 1)).max()
+    ratio = np.ptp(inner.corners, axis=(0, 1)).max() / length
+    least = SMALLEST_HEART if role == "heart" else SMALLEST_ORGAN
+    if least < ratio < 1.2:
         return
     sizes = f"{inner.name} is {raw.size:.3g} units long and {torso.name} {raw_torso.size:.3g}"
-    # Of the three units, the one that brings it nearest to a third of the torso.
-    wanted = np.ptp(torso.corners, axis=(0, 1)).max() / 3
-    likely = min(
-        MILLIMETRES, key=lambda unit: abs(np.log(raw.size * MILLIMETRES[unit] / wanted + 1e-99))
+    fitting = [unit for unit, mm in MILLIMETRES.items() if least < raw.size * mm / length < 1]
+    remedy = (
+        f"is the {role} in {' or '.join(fitting) or 'other units'}? Set its units (--{role}-units)."
     )
-    remedy = f"is the {role} in other units, perhaps {likely}? Set its units (--{role}-units)."
     if role == "heart" and 1 < ratio < 20:
-        remedy = f"are the heart and the torso swapped? If not, {remedy}"
+        remedy = "are they swapped, or in different units (--heart-units, --torso-units)?"
     raise EcgiError(f"{sizes}: {remedy}")
 
 

@@ -16,9 +16,9 @@ from ecgi_steps.notes import log
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 
 # The longest side in mm, from a small animal's to more than any person's.
-PLAUSIBLE = {"torso": (40, 2500), "heart": (8, 400), "organ": (8, 2500)}
+PLAUSIBLE = {"torso": (40, 2000), "heart": (8, 400), "organ": (8, 2000)}
 # With no unit given, a longest side under the first is in metres, and under the second in cm.
-_THRESHOLDS = {"torso": (2.5, 100), "organ": (2.5, 60), "heart": (0.5, 30)}
+_THRESHOLDS = {"torso": (2.5, 100), "heart": (0.5, 30)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +35,16 @@ class RawMesh:
     def in_mm(self, units: str) -> Surface:
         return self.surface.with_nodes(self.surface.nodes * MILLIMETRES[units])
 
+    def claim_suits(self, role: str) -> bool:
+        least, most = PLAUSIBLE[role]
+        return least <= self.size * MILLIMETRES.get(self.claimed_units or "", 0) <= most
+
     def credible_units(self, role: str) -> str | None:
         """The claimed unit, unless it would give the surface an absurd size."""
         if self.claimed_units is None:
             return None
-        (least, most), size = PLAUSIBLE[role], self.size * MILLIMETRES[self.claimed_units]
-        if least <= size <= most:
+        size = self.size * MILLIMETRES[self.claimed_units]
+        if self.claim_suits(role):
             log.info(f"{self.surface.name}: lengths are in {self.claimed_units}, as it states.")
             return self.claimed_units
         log.warning(
@@ -49,9 +53,12 @@ class RawMesh:
         )
         return None
 
-    def inferred_units(self, role: str) -> str:
+    def units_by_size(self, role: str) -> str:
         metres, centimetres = _THRESHOLDS[role]
-        units = "m" if self.size < metres else "cm" if self.size < centimetres else "mm"
+        return "m" if self.size < metres else "cm" if self.size < centimetres else "mm"
+
+    def inferred_units(self, role: str) -> str:
+        units = self.units_by_size(role)
         log.info(
             f"{self.surface.name} is {self.size:.3g} units long, so lengths were taken to be in "
             f"{units}. Set units if they are not."
@@ -107,7 +114,8 @@ def length_units(source: Source, path: str) -> str | None:
 
 def _triangles(faces: Array, count: int, source: Source) -> Integers:
     if faces.shape[1] == 4 and len(faces) > 8:
-        if np.all(faces[:, 0] == 3) or np.all(np.diff(faces[:, 0]) == 1) and faces[-1, 0] > count:
+        numbered = np.all(np.diff(faces[:, 0]) == 1) and faces[-1, 0] > count
+        if numbered or np.all(faces[:, 0] == 3):
             log.info(f"{source.name}: the first column of its faces is a count, and was dropped.")
             faces = faces[:, 1:]
         elif len(np.unique(faces[:, 3])) <= len(faces) / 10 and faces[:, 3].max() < count / 4:

@@ -17,14 +17,14 @@ from ecgi_steps.measure.quality import fill_gaps, flat_leads, suspect_leads
 from ecgi_steps.measure.recording import Recording
 from ecgi_steps.notes import log
 
-Role = Literal["torso", "heart"]
+Role = Literal["torso", "heart"] | None
 
 MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 SINGLE_PRECISION_ABOVE = 20_000_000  # values
 SCREENED_VALUES = 4_000_000  # of a long record, to judge its leads by
 
 # A typical lead's swing in mV, with a wide margin each way.
-_PLAUSIBLE = {"torso": (0.01, 50), "heart": (0.1, 300)}
+_PLAUSIBLE = {"torso": (0.01, 50), "heart": (0.1, 300), None: (0.01, 300)}
 
 
 def load_signals(
@@ -40,12 +40,15 @@ def load_signals(
     source = Source.open(spec.file)
     path = source.one_of({each: each for each in signal_paths(source)}, "signals", USUAL_NAMES)
     found = open_signals(source, path, count=None if spec.rows else count, leads_in=spec.leads_in)
-    return recording_of(found, spec, count, rate, window, role, positions)
+    return recording_of(
+        found, spec, count=count, rate=rate, window=window, role=role, positions=positions
+    )
 
 
 def recording_of(
     found: SignalFile,
     spec: SignalsFile,
+    *,
     count: int | None = None,
     rate: float | None = None,
     window: Window | None = None,
@@ -85,29 +88,19 @@ def recording_of(
 
 
 def _mismatch(found: SignalFile, leads: int, count: int, role: Role, *, picked: bool) -> str:
-    name, (all_leads, samples) = found.source.name, found.values.shape
-    has = (
-        f"{leads} leads were picked from {name}"
-        if picked
-        else (f"{name} has {all_leads} leads of {samples} samples")
-    )
+    name, samples = found.source.name, found.values.shape[1]
+    has = f"{name} has {leads} leads of {samples} samples"
+    if picked:
+        has = f"{leads} leads were picked from {name}"
+    pick = f" Pick the right ones with rows (--rows), such as 0-{count - 1}." * (leads > count)
     if role == "heart":
-        expected, remedy = "the heart has", "Heart signals need one lead for each node of its file."
-    elif leads > count:
-        expected, remedy = "there are", "Each electrode needs one lead."
-    else:
-        expected, remedy = (
-            "there are",
-            (
-                f"Without a file of electrodes every torso node counts as one: say where the {leads} "
-                "leads sit with electrodes (--electrodes), as torso node numbers or positions. If that "
-                "file lists more than were recorded, pick its rows (--electrode-rows)."
-            ),
-        )
-    if leads > count:
-        remedy += f" Pick the right ones with rows, such as 0-{count - 1} (--rows)."
-    things = "nodes" if role == "heart" else "electrodes"
-    return f"{has}, but {expected} {count} {things}. {remedy}"
+        return f"{has}, but the heart's file has {count} nodes, and each needs one lead.{pick}"
+    place = (
+        f" Without a file of electrodes, every torso node counts as one: give the {leads} leads' "
+        "torso node numbers or positions as electrodes (--electrodes). If that file lists more "
+        "than were recorded, pick its rows (--electrode-rows)."
+    )
+    return f"{has}, but there are {count} electrodes, and each needs one lead.{pick or place}"
 
 
 def _rate(found: SignalFile, given: float | None) -> float | None:
@@ -196,7 +189,7 @@ def _warn_of_doubts(recording: Recording, name: str, role: Role, positions: Floa
     if swing and signals.shape[1] >= 20 and not least < swing < most:
         likely = "V" if swing < least else "uV"
         log.warning(
-            f"{name}: a typical lead spans {swing:.3g} mV, which is unlikely for the {role}. "
+            f"{name}: a typical lead spans {swing:.3g} mV, which is unlikely. "
             f"If the file is in {likely}, set units: {likely} (--signal-units)."
         )
     places = None if positions is None else positions[good]

@@ -68,6 +68,10 @@ def read_grid(text: str, name: str) -> Grid:
     )
 
 
+def _no_table() -> EcgiError:
+    return EcgiError("it is text, but holds no table of numbers and no mesh in a known format")
+
+
 def _is_comment(line: str) -> bool:
     return line.lstrip().startswith(_COMMENT) and not line.lstrip().startswith("#N/A")
 
@@ -125,8 +129,9 @@ def _first_row_of_numbers(rows: list[list[str]]) -> int:
         return numbers, sum(not is_missing(cell) for cell in row[:50]) - numbers
 
     shapes = [shape(row) for row in rows]
-    if not (with_numbers := [each for each in shapes if each[0]]):
-        raise EcgiError("it is text, but holds no table of numbers nor a mesh in a known format")
+    with_numbers = [each for each in shapes if each[0]]
+    if not any(numbers >= max(1, texts / 2) for numbers, texts in shapes[-5:]):
+        raise _no_table()
     # Among equally common shapes the last wins, since what is odd stands at the top.
     usual_numbers, usual_texts = Counter(reversed(with_numbers)).most_common(1)[0][0]
     for index, (row, (numbers, texts)) in enumerate(zip(rows, shapes, strict=True)):
@@ -140,7 +145,7 @@ def _first_row_of_numbers(rows: list[list[str]]) -> int:
             continue
         if numbers or (not texts and filled):
             return index
-    raise EcgiError("it is text, but holds no table of numbers")
+    raise _no_table()
 
 
 def _wrapped(shape: list[int], body: list[tuple[int, str]], delimiter: str | None, at: int) -> Grid:
@@ -182,7 +187,7 @@ def _cells(
         elif columns or any(cells):
             columns.append(column)
     if not columns:
-        raise EcgiError("it is text, but holds no table of numbers")
+        raise _no_table()
     if inner := [column for column in texts if columns[0] < column < columns[-1]]:
         log.warning(f"{name}: passed over column {inner[0] + 1}, which holds text.")
     block = [[row[column] for column in columns] for row in rows]

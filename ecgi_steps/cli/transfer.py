@@ -1,0 +1,51 @@
+"""Compute the matrix that maps heart potentials to the leads."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ecgi_steps.cli.inputs import add_anatomy_arguments, anatomy_spec, check_output
+from ecgi_steps.notes import collect_notes
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_anatomy_arguments(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="A.nc", help="replaced if it exists"
+    )
+
+
+def run(args: Namespace) -> int:
+    import numpy as np
+    import xarray as xr
+
+    from ecgi_steps.forward.bem import transfer_matrix
+    from ecgi_steps.io.anatomy import load_anatomy
+    from ecgi_steps.io.matrix import in_user_order
+    from ecgi_steps.io.provenance import stamp
+    from ecgi_steps.io.store import write_dataset
+
+    def labelled(dims: tuple[str, ...], values: object, name: str, units: str = "1") -> xr.Variable:
+        return xr.Variable(dims, values, {"long_name": name, "units": units})
+
+    spec = anatomy_spec(args)
+    assert spec is not None
+    check_output(args.output, spec.files)
+    with collect_notes() as notes:
+        anatomy = load_anatomy(spec)
+        matrix = in_user_order(transfer_matrix(anatomy), anatomy.heart_nodes)
+    leads, nodes = matrix.shape
+    places = anatomy.electrodes.positions
+    dataset = xr.Dataset(
+        {
+            "transfer": labelled(("lead", "node"), matrix, "lead potential per node potential"),
+            "electrodes": labelled(("lead", "xyz"), places, "electrode position", "mm"),
+        },
+        coords={
+            "lead": labelled(("lead",), np.arange(leads), "lead"),
+            "node": labelled(("node",), np.arange(nodes), "heart node"),
+        },
+    )
+    settings = spec.model_dump(mode="json", exclude_none=True)
+    write_dataset(stamp(dataset, settings=settings, files=spec.files, notes=notes), args.output)
+    print(f"Wrote {args.output}: {leads} leads × {nodes} heart nodes.")
+    return 0

@@ -1,0 +1,162 @@
+"""What a file holds, found by reading it as a study would."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.geometry.capping import cap
+from ecgi_steps.geometry.repair import face_outward, tidy
+from ecgi_steps.io.meshes import mesh_at
+from ecgi_steps.io.signal_file import USUAL_NAMES, open_signals
+from ecgi_steps.io.signals import recording_of
+from ecgi_steps.io.sources import credits
+from ecgi_steps.io.specs import SignalsFile
+from ecgi_steps.io.variables import Source
+from ecgi_steps.notes import Note, collect_notes, log
+
+Facts = dict[str, Any]
+
+MOST_CANDIDATES = 20
+
+
+def inspect_file(name: str) -> Facts:
+    """The facts of the likeliest thing in the file, with those of each under `candidates`."""
+    with _quietly() as reading_notes:
+        source = Source.open(name)
+    found = list(_candidates(source))
+    if not found:
+        source.one_of({}, "surface, signals, matrix or electrodes")
+    candidates = []
+    for path, describe in found[:MOST_CANDIDATES]:
+        with _quietly() as notes:
+            facts = describe()
+        variable = "" if len(found) == 1 and path in ("values", "nodes") else path
+        candidates.append({**facts, "variable": variable, "notes": reading_notes + notes})
+    return {
+        "file": source.file,
+        "format": source.contents.format,
+        **candidates[0],
+        "candidates": candidates,
+        "more": len(found) - len(candidates),
+        "skipped": list(source.contents.skipped),
+        "credits": credits([name]),
+    }
+
+
+@contextmanager
+def _quietly() -> Iterator[list[Note]]:
+    """Collect notes without printing them, since here they are the result."""
+    handlers, log.handlers = log.handlers, []
+    try:
+        with collect_notes() as notes:
+            yield notes
+    finally:
+        log.handlers = handlers
+
+
+def _candidates(source: Source) -> Iterator[tuple[str, Callable[[], Facts]]]:
+    matrices = source.matrices()
+    usual = [path for path in matrices if path.lower().endswith((*USUAL_NAMES, "transfer"))]
+    for path in usual:
+        yield path, partial(_matrix if path.endswith("transfer") else _signals, source, path)
+    for name, paths in source.meshes().items():
+        yield name, partial(_surface, source, *paths)
+    for path in matrices:
+        if path not in usual:
+            yield path, partial(_points if _are_points(source, path) else _signals, source, path)
+    if not matrices and not source.meshes():
+        for path in source.numeric(2) + source.numeric(1):
+            values = source[path]
+            is_list = values.ndim == 1 and np.all(np.abs(values) < 1e15) and not np.any(values % 1)
+            yield (
+                path,
+                partial(
+                    _points if path == "nodes" else _list if is_list else _signals, source, path
+                ),
+            )
+
+
+def _are_points(source: Source, path: str) -> bool:
+    """Three columns are positions, unless the file gives them a rate or a voltage."""
+    if 3 not in source[path].shape or source[path].size > 30_000:
+        return False
+    return source.beside(path, ("leads_in", "rate", "fs")) is None or path.endswith("electrodes")
+
+
+def _surface(source: Source, nodes: str, faces: str) -> Facts:
+    raw = mesh_at(source, nodes, faces)
+    as_torso, as_heart = (
+        raw.claimed_units
+        if raw.claimed_units and raw.claim_suits(role)
+        else raw.units_by_size(role)
+        for role in ("torso", "heart")
+    )
+    log.info(
+        f"It states {raw.claimed_units or 'no unit'}. As a torso it would be read in {as_torso}. "
+        f"As a heart it would be read in the torso's unit, and by its size is in {as_heart}."
+    )
+    closed = False
+    try:
+        surface = tidy(raw.in_mm(as_heart))[0]
+        closed = surface.is_closed
+        face_outward(cap(surface, add_nodes=False))
+    except EcgiError as refusal:
+        log.warning(f"It would be refused: {refusal}")
+    return {
+        "kind": "surface",
+        "nodes": len(raw.surface.nodes),
+        "faces": len(raw.surface.faces),
+        "closed": closed,
+        "size": np.ptp(raw.surface.corners, axis=(0, 1)).tolist(),
+        "units": raw.claimed_units,
+    }
+
+
+def _signals(source: Source, path: str) -> Facts:
+    values = source[path]
+    # A heart at one potential puts the whole body at it, so a transfer matrix's rows sum to 1.
+    if values.ndim == 2 and np.allclose(values[:50].sum(axis=1), 1, atol=0.05):
+        log.info("Its rows sum to 1, so it may be a transfer matrix of leads × heart nodes.")
+        return {"kind": "signals", "leads": len(values), "samples": values.shape[1], "rate": None}
+    try:
+        found = open_signals(source, path)
+    except EcgiError as question:
+        log.warning(str(question))
+        found = open_signals(source, path, leads_in="rows")
+    bad = []
+    try:
+        bad = np.flatnonzero(
+            recording_of(found, SignalsFile(file=source.name), role=None).bad
+        ).tolist()
+    except EcgiError as refusal:
+        log.warning(f"It would be refused: {refusal}")
+    return {
+        "kind": "signals",
+        "leads": found.values.shape[0],
+        "samples": found.values.shape[1],
+        "rate": found.rate,
+        "units": ", ".join(sorted(set(found.units.tolist()) - {""})) or None,
+        "names": found.names,
+        "bad_leads": bad,
+    }
+
+
+def _matrix(source: Source, path: str) -> Facts:
+    leads, nodes = source[path].shape
+    return {"kind": "matrix", "leads": leads, "nodes": nodes}
+
+
+def _points(source: Source, path: str) -> Facts:
+    return {"kind": "points", "nodes": source[path].size // 3}
+
+
+def _list(source: Source, path: str) -> Facts:
+    values, habit = source[path], source.contents.first_node
+    least, greatest = int(values.min()), int(values.max())
+    if least >= 0:
+        log.info(f"As numbers of nodes or leads these would count from {min(least, habit)}.")
+    return {"kind": "numbers", "count": len(values), "least": least, "greatest": greatest}
