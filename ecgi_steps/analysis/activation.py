@@ -1,9 +1,9 @@
 """Activation times of one depolarisation, in samples, and the site where it began."""
 
 import numpy as np
-from scipy import sparse
 
 from ecgi_steps.analysis.blocks import blocks
+from ecgi_steps.analysis.delays import edge_differences, edge_stiffness, fit_map
 from ecgi_steps.analysis.neighbours import local_median
 from ecgi_steps.analysis.options import Estimator
 from ecgi_steps.analysis.slopes import peak_positions, smooth
@@ -45,7 +45,7 @@ def activation_times(
         good = good & ~_strays(times, heart)
     if not good.all():
         no_delay = np.zeros(len(heart.edges))
-        times = np.where(good, times, _fit(times, 1e6 * good, no_delay, no_delay + 1, heart))
+        times = np.where(good, times, fit_map(times, 1e6 * good, no_delay, no_delay + 1, heart))
     return np.clip(times, 0, qrs.shape[1] - 1)
 
 
@@ -66,16 +66,9 @@ def find_origin(times: Floats, heart: Surface) -> int:
     return int(early[support.argmax()])
 
 
-def _differences(heart: Surface) -> sparse.csr_array:
-    """(edge, node): the first node's value less the second's."""
-    count = len(heart.edges)
-    entries = np.tile([1.0, -1.0], count), heart.edges.ravel(), 2 * np.arange(count + 1)
-    return sparse.csr_array(entries, (count, len(heart.nodes)))
-
-
 def _steepness(potentials: Floats, heart: Surface, good: Mask) -> Floats:
     """‖∇V‖ up to a factor per node, from the edges between good nodes."""
-    differences = _differences(heart)
+    differences = edge_differences(heart)
     weights = good[heart.edges].all(axis=1) / heart.edge_lengths**2
     squares = abs(differences).T @ (weights[:, None] * (differences @ potentials) ** 2)
     return np.where(squares.any(axis=1, keepdims=True), np.sqrt(squares), 1)
@@ -97,33 +90,17 @@ def _neighbour_delays(slopes: Floats, heart: Surface) -> tuple[Floats, Floats]:
 def _reconcile(own: Floats, delays: Floats, match: Floats, heart: Surface, good: Mask) -> Floats:
     """Minimise ∫ ρ(T − own) + reach² ρ(∇T − delays) over the heart, for a robust loss ρ."""
     areas = heart.node_areas / heart.node_areas.mean()
-    # A node has three edges to itself, and each sees half of the squared gradient on average.
-    stiffness = 2 / 3 * areas[heart.edges].mean(axis=1) / heart.edge_lengths**2
-    trust = np.maximum(match, 0.1) ** 2 * stiffness * (DELAY_REACH * heart.radius) ** 2
+    trust = np.maximum(match, 0.1) ** 2 * edge_stiffness(heart) * (DELAY_REACH * heart.radius) ** 2
     tolerance = max(OUTLIER * float(own[good].std()), 0.1)
-    times = _fit(own, good * areas, delays, trust, heart)
+    times = fit_map(own, good * areas, delays, trust, heart)
     for _ in range(3):
         own_misfit = np.hypot(1, (times - own) / tolerance)
-        delay_misfit = np.hypot(1, (_differences(heart) @ times - delays) / tolerance)
-        times = _fit(own, good * areas / own_misfit, delays, trust / delay_misfit, heart)
+        delay_misfit = np.hypot(1, (edge_differences(heart) @ times - delays) / tolerance)
+        times = fit_map(own, good * areas / own_misfit, delays, trust / delay_misfit, heart)
     return times
 
 
 def _strays(times: Floats, heart: Surface) -> Mask:
     """Nodes so far out of step with their surroundings that no front can explain it."""
-    usual_step = np.median(np.abs(_differences(heart) @ times))
+    usual_step = np.median(np.abs(edge_differences(heart) @ times))
     return np.abs(times - local_median(times, heart)) > max(STRAY * usual_step, times.std())
-
-
-def _fit(
-    own: Floats, node_weights: Floats, delays: Floats, edge_weights: Floats, heart: Surface
-) -> Floats:
-    """Weighted least squares for T ≈ `own` at the nodes and ΔT ≈ `delays` along the edges."""
-    from scipy.sparse.linalg import spsolve
-
-    differences = _differences(heart)
-    weighted = differences.T @ sparse.diags_array(edge_weights)
-    # The floor keeps the system regular if a part of the mesh has no good node.
-    node_weights = np.maximum(node_weights, 1e-9)
-    normal = weighted @ differences + sparse.diags_array(node_weights)
-    return spsolve(normal.tocsc(), weighted @ delays + node_weights * own)

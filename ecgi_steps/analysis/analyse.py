@@ -10,6 +10,7 @@ from ecgi_steps.analysis.electrograms import Electrograms, make_electrograms
 from ecgi_steps.analysis.frequency import dominant_frequency
 from ecgi_steps.analysis.options import WELCH_SECONDS, Options, check_options, check_record
 from ecgi_steps.analysis.phase import phase_map
+from ecgi_steps.analysis.rotors import rotor_maps
 from ecgi_steps.arrays import Floats, Mask
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.surface import Surface
@@ -45,7 +46,7 @@ def analyse(
     Which variables there are depends only on the rhythm and the record's length, so the results
     of different methods line up. `bad` nodes are not read. For `options` see `Options`.
     """
-    settings = check_options(options)
+    settings = Options(**check_options(options))
     if rhythm is None:
         return xr.Dataset()
     values = (
@@ -98,4 +99,6 @@ def _periodic_maps(
     frequency, regularity = dominant_frequency(signals, band, separate_beats=rhythm == "sinus")
     phase = phase_map(signals, frequency, band[0])
     maps = {"dominant_frequency": frequency, "regularity": regularity, "phase": phase}
+    if rhythm == "fibrillation":
+        maps |= rotor_maps(phase, frequency, heart, signals.rate, min_turns=options.min_turns)
     return maps

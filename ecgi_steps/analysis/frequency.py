@@ -60,7 +60,7 @@ def dominant_frequency(
 
 
 def _fundamental(grid: Floats, power: Floats, *, share: float) -> Floats:
-    """The highest peak, or one at a whole fraction of its frequency with `share` of its power."""
+    """The highest peak, or the lowest of which it is a harmonic, given `share` of its power."""
     rows, step = np.arange(len(power)), grid[1] - grid[0]
     # A Hamming window's main lobe is nearly Gaussian, so its logarithm is nearly a parabola.
     level = np.log(power + np.finfo(power.dtype).tiny)
@@ -69,12 +69,11 @@ def _fundamental(grid: Floats, power: Floats, *, share: float) -> Floats:
         np.isfinite(peaks).any(axis=1), peaks.argmax(axis=1), 1 + level[:, 1:-1].argmax(axis=1)
     )
     highest = grid[0] + step * refine_peaks(level, top)
-    frequency, to_beat = highest, level[rows, top] + np.log(share)
+    frequency, least = highest, level[rows, top] + np.log(share)
     for divisor in range(2, int(grid[-1] / grid[1]) + 1):
         target = highest / divisor
         nearby = np.where(np.abs(grid - target[:, None]) <= 2 * step, peaks, -np.inf)
         candidate = grid[0] + step * refine_peaks(level, nearby.argmax(axis=1))
-        better = (nearby.max(axis=1) > to_beat) & (np.abs(candidate - target) <= step)
+        better = (nearby.max(axis=1) > least) & (np.abs(candidate - target) <= step / 2)
         frequency = np.where(better, candidate, frequency)
-        to_beat = np.where(better, nearby.max(axis=1), to_beat)
     return frequency

@@ -54,13 +54,15 @@ class Options:
         return self.band_hz or (FIBRILLATION_BAND_HZ if rhythm == "fibrillation" else SINUS_BAND_HZ)
 
 
-def check_options(options: Mapping[str, Any]) -> Options:
-    """`options` validated, with numbers coerced from text."""
+def check_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """`options` validated and ready for JSON, with numbers coerced from text."""
     names = [field.name for field in fields(Options)]
     for name in options:
         if name not in names:
             raise EcgiError(f"The analysis has no option '{name}'. {suggest(name, names)}")
-    return Options(**options)
+    checked = Options(**options)
+    values = {name: getattr(checked, name) for name in options}
+    return {name: list(each) if isinstance(each, tuple) else each for name, each in values.items()}
 
 
 def check_record(samples: int, rate: float | None, rhythm: str) -> None:

@@ -16,12 +16,21 @@ def beat_metrics(estimate: xr.Dataset, truth: xr.Dataset, good: Mask) -> dict[st
         if name in estimate and name in truth and np.isfinite(truth[name].values[good]).any():
             true_times = np.where(good, truth[name].values, np.nan)
             results[f"{event}_cc"], results[f"{event}_rmse"] = _compare_times(
-                estimate[name].values, true_times, missing
+                _on_same_beat(estimate[name].values, true_times, truth), true_times, missing
             )
     if "origin" in estimate and "origin" in truth and np.isfinite(truth["origin"].values).all():
         distance = float(np.linalg.norm(estimate["origin"].values - truth["origin"].values))
         results["origin_error"] = Result(distance, outcome=NO_ACTIVITY * bool(np.isnan(distance)))
     return results
+
+
+def _on_same_beat(times: Floats, true_times: Floats, truth: xr.Dataset) -> Floats:
+    """`times` moved by whole cycles, in case another beat of a train was mapped."""
+    cycle = float(truth["cycle_length"]) if "cycle_length" in truth else np.nan
+    lag = times - true_times
+    if np.isnan(cycle) or np.isnan(lag).all():
+        return times
+    return times - cycle * np.round(np.nanmedian(lag) / cycle)
 
 
 def _compare_times(estimate: Floats, truth: Floats, missing: str) -> tuple[Result, Result]:

@@ -8,6 +8,7 @@ from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.scoring.beats import beat_metrics
 from ecgi_steps.scoring.catalogue import METRICS
+from ecgi_steps.scoring.fibrillation import frequency_metrics, rotor_metrics
 from ecgi_steps.scoring.potentials import potential_metrics
 from ecgi_steps.scoring.result import Result
 
@@ -40,6 +41,8 @@ def score(
         raise EcgiError("Every node of the truth is marked as bad, so nothing can be scored.")
     results = potential_metrics(found.variable, true.variable, good, up_to_constant=up_to_constant)
     results |= beat_metrics(estimate, truth, good)
+    results |= frequency_metrics(estimate, truth, good)
+    results |= rotor_metrics(estimate, truth, heart)
     coordinates = {name: true[name].variable for name in true.dims if name in true.coords}
     scores = _as_dataset(results).assign_coords(coordinates)
     return scores.assign_attrs(up_to_constant=int(up_to_constant))
