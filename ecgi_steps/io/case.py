@@ -1,0 +1,108 @@
+"""The files of a case, each read to fit its conductor. Settings may be models or plain data."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.io.cleaning import window_slice
+from ecgi_steps.io.conductor import Conductor
+from ecgi_steps.io.labels import labelled
+from ecgi_steps.io.matrix import load_matrix
+from ecgi_steps.io.signals import load_signals
+from ecgi_steps.io.specs import MatrixFile, SignalsFile, Window
+from ecgi_steps.measure.recording import Recording
+from ecgi_steps.notes import log
+
+Known = dict[str, xr.Variable]
+"""What is known of the truth besides its potentials: activation times, origin, rotor path."""
+
+
+def load_transfer(spec: Any, conductor: Conductor) -> Floats:
+    return load_matrix(MatrixFile.model_validate(spec), conductor.anatomy or conductor.node_map)
+
+
+def load_torso_signals(
+    spec: Any,
+    conductor: Conductor | None,
+    *,
+    rate: float | None,
+    window: Any,
+    count: int | None = None,
+) -> Recording:
+    """One lead for each electrode or, without a torso, `count` of them."""
+    positions = conductor.anatomy.electrodes.positions if conductor and conductor.anatomy else None
+    return load_signals(
+        SignalsFile.model_validate(spec),
+        count=count if positions is None else len(positions),
+        rate=rate,
+        window=window and Window.model_validate(window),
+        positions=positions,
+    )
+
+
+def load_heart_signals(
+    spec: Any, conductor: Conductor, *, rate: float | None, window: Any
+) -> tuple[Recording, Known]:
+    """One lead for each working node of the heart."""
+    node_map = conductor.node_map
+    given = load_signals(
+        SignalsFile.model_validate(spec),
+        count=node_map.spread.shape[0],
+        rate=rate,
+        window=window and Window.model_validate(window),
+        role="heart",
+    )
+    kept = slice(None) if node_map.is_identity else node_map.kept
+    known = {}
+    if given.activation_time is not None:
+        known["activation_time"] = labelled(
+            "node", given.activation_time[kept], "activation time given with the recording", "ms"
+        )
+    if given.paced_lead is not None:
+        site = (node_map.spread[[given.paced_lead]] @ conductor.heart.nodes)[0]
+        known["origin"] = labelled("xyz", site, "site of pacing", "mm")
+    outside = None if given.outside is None else given.outside[kept]
+    recording = Recording(given.values[kept], given.bad[kept], given.rate, outside=outside)
+    return _fill_dead_leads(recording, conductor), known
+
+
+def _fill_dead_leads(recording: Recording, conductor: Conductor) -> Recording:
+    """A bad lead with no signal would be a hole in the source of a simulated torso."""
+    dead = recording.bad & (np.ptp(recording.values, axis=1) == 0)
+    if not dead.any():
+        return recording
+    from ecgi_steps.geometry.operators import smoothest_through
+
+    log.info(f"Interpolated {dead.sum()} heart lead(s) that have no signal. They are not scored.")
+    reading = sparse.eye_array(len(dead), format="csr")[np.flatnonzero(~dead)]
+
+    def filled(values: Floats) -> Floats:
+        return smoothest_through(conductor.heart, reading, values[~dead])
+
+    outside = recording.outside
+    outside = filled(outside) if outside is not None and outside.size else None
+    return replace(recording, values=filled(recording.values), outside=outside)
+
+
+def cut_simulation(activity: xr.Dataset, window: Any) -> tuple[Recording, Known]:
+    """The window counts from time 0. The lead-in before that is always outside it."""
+    rate, time = float(activity.attrs["rate"]), activity["time"].values
+    lead_in = int(np.sum(time < -0.5 / rate))
+    cut = window_slice(
+        window and Window.model_validate(window), len(time) - lead_in, rate, "the simulation"
+    )
+    inside = slice(lead_in + cut.start, lead_in + cut.stop)
+    potential = activity["potential"].values
+    known = {}
+    for name, each in activity.drop_vars("potential").isel(time=inside).data_vars.items():
+        known[str(name)] = each.variable.load()
+        if each.attrs.get("units") == "ms":
+            known[str(name)] = each.variable.copy(data=each.values - 1000 * cut.start / rate)
+    outside = np.delete(potential, inside, axis=1)
+    return Recording(
+        potential[:, inside], np.zeros(len(potential), bool), rate, outside=outside
+    ), known
