@@ -1,5 +1,8 @@
 """Zero-phase Butterworth filters."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 
@@ -30,3 +33,15 @@ def butterworth(
     # Pad by the filter's own time scale: SciPy's default of a few samples leaves long transients.
     padding = min(signals.shape[-1] - 1, round(3 * rate / min(edges)))
     return signal.sosfiltfilt(sections, signals, padlen=padding)
+
+
+def apply_filter(signals: Floats, rate: float | None, band: Mapping[str, Any] | None) -> Floats:
+    """A study's `filter`, if it has one."""
+    if not band:
+        return signals
+    if not rate:
+        raise EcgiError("A filter needs the sampling rate, and no file states it. Set rate.")
+    filtered = butterworth(
+        signals, rate, band.get("low_hz"), band.get("high_hz"), order=band["order"]
+    )
+    return filtered.astype(signals.dtype, copy=False)
