@@ -1,0 +1,47 @@
+"""The clinical maps of a reconstruction, and its scores where there is a truth."""
+
+import xarray as xr
+
+from ecgi_steps.io.conductor import to_user_nodes, to_working_nodes
+from ecgi_steps.scoring.metrics import score
+from ecgi_steps.steps.maps import clinical_maps
+from ecgi_steps.steps.task import Task
+from ecgi_steps.steps.trials import each_trial, stack_trials
+
+
+def run(task: Task) -> xr.Dataset:
+    conductor = task.conductor("anatomy")
+    heart, node_map = conductor.heart, conductor.node_map
+    truth = (
+        to_working_nodes(task.open("truth").load(), node_map) if "truth" in task.inputs else None
+    )
+    trials = []
+    for inversion in each_trial(task.open("inversion")[["potential"]]):
+        inversion = to_working_nodes(inversion.load(), node_map)
+        result = clinical_maps(inversion, heart, task.settings)
+        if truth is not None:
+            scores = score(
+                result.assign(potential=inversion["potential"]),
+                truth,
+                heart,
+                bad=truth["bad"].values.astype(bool),
+                up_to_constant=task.settings["referenced"],
+            )
+            result = result.merge(
+                scores, compat="override", join="override", combine_attrs="drop_conflicts"
+            )
+        # As large as the potentials and quick to compute again, which `open_study` does.
+        trials.append(result.drop_vars("phase", errors="ignore"))
+    result = stack_trials(trials)
+    if truth is not None:
+        task.measured["scores"] = _as_lists(result)
+    return to_user_nodes(result, node_map)
+
+
+def _as_lists(result: xr.Dataset) -> dict[str, list]:
+    """The scores for the job's record, so that the summary need open no result."""
+    shape = (-1, result.sizes["metric"])
+    columns = {
+        name: result[name].values.reshape(shape).tolist() for name in ("value", "spread", "outcome")
+    }
+    return columns | {"metric": result["metric"].values.tolist()}

@@ -1,0 +1,85 @@
+"""One method on one set of signals, for every trial."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.inverse.solve import solve
+from ecgi_steps.io.conductor import to_user_nodes
+from ecgi_steps.io.labels import labelled
+from ecgi_steps.steps.decompositions import DecompositionStore
+from ecgi_steps.steps.problems import problems_of
+from ecgi_steps.steps.task import Task
+from ecgi_steps.steps.trials import each_trial, stack_trials
+
+PACK = ("potential", "potential_sd")
+
+
+def run(task: Task) -> xr.Dataset:
+    settings, model = task.settings, task.conductor("model")
+    store = DecompositionStore(task.folder / "decompositions")
+    truth = _truth(task) if "truth" in task.inputs else None
+    training = _training(task, len(model.heart.nodes)) if settings["trains"] else None
+    problems = problems_of(model, task.open("signals"), rhythm=settings["rhythm"], store=store)
+    fits = each_trial(task.open("position")) if "position" in task.inputs else None
+
+    start, trials = time.perf_counter(), []
+    for problem in problems:
+        found = {}
+        if fits:
+            fit = next(fits)
+            heart = model.heart.with_nodes(fit["heart_nodes"].values)
+            anatomy = problem.anatomy and replace(problem.anatomy, heart=heart)
+            problem = replace(
+                problem, transfer=fit["transfer"].values, heart=heart, anatomy=anatomy
+            )
+            found = {name: fit[name].variable for name in fit.data_vars if "shift" in str(name)}
+        result = solve(
+            problem,
+            settings["method"],
+            settings["options"],
+            truth=truth,
+            training=training,
+            audit=not trials,
+        )
+        trials.append(result.assign(found))
+    task.measured["solve_seconds"] = (time.perf_counter() - start + store.seconds_saved) / len(
+        trials
+    )
+
+    result = stack_trials(trials)
+    result.attrs |= {"method_name": result["method"].item()} | (
+        {"rate": problem.rate} if problem.rate else {}
+    )
+    if result.attrs["kind"] == "noninvasive" and task.lineage["measure"]["missing"] == "bayes":
+        result.attrs["kind"] = "trained"
+    return to_user_nodes(
+        result.assign_coords(method=labelled((), settings["label"], "method")), model.node_map
+    )
+
+
+def _truth(task: Task) -> Floats:
+    """For oracle rules and for the audit after a choice. `solve` hands it to no method."""
+    recording = task.open("truth")
+    truth = recording["potential"].values
+    truth[recording["bad"].values] = np.nan
+    return truth
+
+
+def _training(task: Task, nodes: int) -> Floats | None:
+    """Other cases if the study names any, else this one's samples outside the scored window."""
+    parts = [each["potential"].values for each in task.training()]
+    if not parts and "outside" in (own := task.open("truth")):
+        parts = [own["outside"].values]
+    if not parts:
+        raise EcgiError(
+            "It needs training data. Name other cases under the case's training, "
+            "or set a window that leaves samples over."
+        )
+    if any(len(part) != nodes for part in parts):
+        raise EcgiError(f"The cases under training must be on this case's heart of {nodes} nodes.")
+    return np.hstack(parts)

@@ -1,0 +1,139 @@
+"""What the inverse is given: the signals after reference, noise, filter and choice of leads."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.geometry.anatomy import Anatomy
+from ecgi_steps.io.labels import labelled
+from ecgi_steps.measure.filters import apply_filter
+from ecgi_steps.measure.montage import Montage, spread_leads, wilson_terminal
+from ecgi_steps.measure.noise import add_noise, generator, noise_sd
+from ecgi_steps.notes import log
+from ecgi_steps.steps.task import Task
+from ecgi_steps.steps.trials import stack_trials
+
+
+def run(task: Task) -> xr.Dataset:
+    settings, recording = task.settings, task.open("recording")
+    anatomy = task.conductor("anatomy").anatomy
+    good = np.flatnonzero(~recording["bad_lead"].values)
+    names = recording["lead_name"].values.tolist() if "lead_name" in recording else None
+    positions = anatomy.electrodes.positions if anatomy else None
+    reference = settings["reference"]
+    if isinstance(reference, dict):
+        reference = wilson_terminal(reference["wilson"], good, positions, names)
+
+    whole = kept = good
+    for choice in settings["leads"]:
+        whole, kept = kept, _choose(choice, kept, recording.sizes["lead"], positions, names)
+    fills = settings["missing"] != "row_deletion" and len(kept) < len(whole)
+    montage = Montage.of(whole if fills else kept, reference)
+    fill = _filler(task, anatomy, Montage.of(kept, reference), whole) if fills else None
+
+    # Noise is drawn for every good lead, so that all lead sets see the same.
+    clean = Montage.of(good, reference).apply(recording["torso"].values)
+    sd, rate = noise_sd(clean, **settings["level"]), recording.attrs.get("rate")
+    averaged = settings["reference"] == "average"
+    trials = []
+    for trial in range(settings["trials"]):
+        noisy = add_noise(clean, sd, generator(*settings["seed"], trial))
+        signals = apply_filter(noisy[np.searchsorted(good, kept)], rate, settings["filter"])
+        if fill:
+            signals = fill(_recentred(signals) if averaged else signals)
+        signals = _recentred(signals) if averaged else signals
+        trials.append(
+            xr.Dataset({"signals": labelled(("lead", "time"), signals, "torso potential", "mV")})
+        )
+
+    result = stack_trials(trials).assign_coords(
+        lead=labelled("lead", montage.leads, "electrode number"),
+        time=recording["time"].variable,
+    )
+    result["reference"] = labelled(
+        "terminal", montage.reference, "electrodes whose mean is the reference"
+    )
+    result["measured"] = labelled(
+        "lead", np.isin(montage.leads, kept), "lead is measured, not filled in"
+    )
+    return result.assign_attrs(
+        {"noise_sd_mv": sd, "electrodes": recording.sizes["lead"]}
+        | ({"rate": rate} if rate else {})
+    )
+
+
+def _recentred(signals: Floats) -> Floats:
+    """The average reference is that of the leads at hand."""
+    return signals - signals.mean(axis=0)
+
+
+def _choose(
+    choice: dict[str, Any],
+    among: Integers,
+    total: int,
+    positions: Floats | None,
+    names: list[str] | None,
+) -> Integers:
+    if (pick := choice["pick"]) is not None:
+        from ecgi_steps.io.numbers import pick_numbers
+
+        picked = np.unique(pick_numbers(pick, total, of="electrodes", names=names))
+        if lost := len(np.setdiff1d(picked, among)):
+            log.warning(
+                f"{lost} of the picked leads are bad or outside the set they are within, and are left out."
+            )
+        among = np.intersect1d(picked, among)
+        if len(among) < 2:
+            raise EcgiError(f"Only {len(among)} usable lead is picked. Pick at least two.")
+    if count := choice["count"]:
+        if count > len(among):
+            raise EcgiError(
+                f"There are only {len(among)} usable leads to choose {count} from. Lower count."
+            )
+        if positions is None:
+            raise EcgiError(
+                "Leads can be spread only over a torso. Give one, or use pick in place of count."
+            )
+        among = among[spread_leads(positions[among], count)]
+    return among
+
+
+def _filler(
+    task: Task, anatomy: Anatomy | None, kept: Montage, whole: Integers
+) -> Callable[[Floats], Floats]:
+    """From the kept leads' signals to those of the `whole` set, by one of Ghodrati's treatments."""
+    from ecgi_steps.measure import missing
+
+    places = np.searchsorted(whole, kept.leads)
+    if task.settings["missing"] == "column_deletion":
+        return lambda signals: missing.zero_missing(signals, places, len(whole))
+    if task.settings["missing"] == "laplacian":
+        if anatomy is None:
+            raise EcgiError("Laplacian interpolation needs the torso's mesh. Give one.")
+        electrodes = anatomy.electrodes.pick(whole)
+        return lambda signals: missing.interpolate_missing(
+            signals, places, anatomy.torso, electrodes
+        )
+    training = Montage(whole, kept.reference).apply(_torso_training(task))
+    return lambda signals: missing.estimate_missing(signals, places, training)
+
+
+def _torso_training(task: Task) -> Floats:
+    own = task.open("recording")
+    parts = [each["torso"].values for each in task.training()] or [
+        own[name].values for name in {"torso_outside"} & set(own)
+    ]
+    if not parts or not parts[0].size:
+        raise EcgiError(
+            "The Bayesian estimate of missing leads needs other beats. "
+            "Name other cases under training, or set a window that leaves samples over."
+        )
+    if any(len(part) != own.sizes["lead"] for part in parts):
+        raise EcgiError("The cases under training must have this case's electrodes.")
+    return np.hstack(
+        [apply_filter(part, own.attrs.get("rate"), task.settings["filter"]) for part in parts]
+    )

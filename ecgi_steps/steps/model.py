@@ -1,0 +1,30 @@
+"""The geometry and matrix that the inverse is given, where they are not the true ones."""
+
+from dataclasses import replace
+
+import xarray as xr
+
+from ecgi_steps.io.conductor import Conductor
+from ecgi_steps.measure.noise import add_row_error, generator
+from ecgi_steps.steps.task import Task
+
+
+def run(task: Task) -> xr.Dataset:
+    conductor, settings = task.conductor("conductor"), task.settings
+    if settings["matrix"]:
+        from ecgi_steps.io.case import load_transfer
+
+        conductor = replace(conductor, transfer=load_transfer(settings["matrix"], conductor))
+    elif errors := dict(settings["errors"]):
+        from ecgi_steps.forward.bem import transfer_matrix
+        from ecgi_steps.geometry.perturb import perturb
+
+        anatomy = conductor.whole_anatomy()
+        if errors.get("organs") == "none":
+            errors["organs"] = {organ.name: None for organ in anatomy.organs}
+        anatomy = perturb(anatomy, **errors)
+        conductor = Conductor.of(anatomy, transfer_matrix(anatomy))
+    if (snr_db := settings["matrix_snr_db"]) is not None:
+        noisy = add_row_error(conductor.matrix(), snr_db, generator(*settings["seed"]))
+        conductor = replace(conductor, transfer=noisy)
+    return conductor.to_dataset()

@@ -1,0 +1,85 @@
+"""A case's truth, and its torso signals before any noise."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.io.case import cut_simulation, load_heart_signals, load_torso_signals, load_transfer
+from ecgi_steps.io.conductor import Conductor
+from ecgi_steps.io.labels import labelled, time_axis
+from ecgi_steps.measure.filters import apply_filter
+from ecgi_steps.measure.recording import Recording
+from ecgi_steps.steps.task import Task
+
+
+def run(task: Task) -> xr.Dataset:
+    settings, conductor = task.settings, task.conductor("conductor")
+    heart, known = _heart(task, conductor)
+    if settings["torso_signals"]:
+        torso = load_torso_signals(settings["torso_signals"], conductor, **_timing(settings))
+    else:
+        assert heart is not None
+        matrix = settings["forward_matrix"]
+        torso = _forward(load_transfer(matrix, conductor) if matrix else conductor.matrix(), heart)
+    rate = _common_rate(heart, torso)
+
+    variables = {
+        "torso": labelled(("lead", "time"), torso.values, "torso potential before noise", "mV"),
+        "bad_lead": labelled("lead", torso.bad, "lead is left out"),
+    }
+    if torso.names:
+        variables["lead_name"] = labelled("lead", list(torso.names), "name in the recording")
+    if torso.outside is not None:
+        variables["torso_outside"] = labelled(
+            ("lead", "sample"), torso.outside, "torso potential outside the window", "mV"
+        )
+    if heart:
+        truth = apply_filter(heart.values, rate, settings["filter"])
+        variables["potential"] = labelled(("node", "time"), truth, "true heart potential", "mV")
+        variables["bad"] = labelled("node", heart.bad, "node is left out of the scores")
+        if heart.outside is not None and heart.outside.size:
+            outside = apply_filter(heart.outside, rate, settings["filter"])
+            variables["outside"] = labelled(
+                ("node", "sample"), outside, "true potential outside the window", "mV"
+            )
+    time = time_axis(torso.values.shape[1], rate)
+    return xr.Dataset(variables | known, {"time": time}, {"rate": rate} if rate else {})
+
+
+def _timing(settings: dict[str, Any]) -> dict[str, Any]:
+    return {"rate": settings["rate"], "window": settings["window"]}
+
+
+def _heart(task: Task, conductor: Conductor) -> tuple[Recording | None, dict[str, xr.Variable]]:
+    """The heart's potentials, and what else its simulation or its authors know to be true."""
+    if "activity" in task.inputs:
+        return cut_simulation(task.open("activity"), task.settings["window"])
+    if spec := task.settings["heart_signals"]:
+        return load_heart_signals(spec, conductor, **_timing(task.settings))
+    return None, {}
+
+
+def _forward(transfer: Floats, heart: Recording) -> Recording:
+    transfer = transfer.astype(heart.values.dtype, copy=False)
+    torso = Recording(transfer @ heart.values, np.zeros(len(transfer), bool), heart.rate)
+    return torso if heart.outside is None else replace(torso, outside=transfer @ heart.outside)
+
+
+def _common_rate(heart: Recording | None, torso: Recording) -> float | None:
+    if heart is None:
+        return torso.rate
+    if heart.values.shape[1] != torso.values.shape[1]:
+        raise EcgiError(
+            f"heart_signals has {heart.values.shape[1]} samples and torso_signals "
+            f"{torso.values.shape[1]}. They must be recorded together; a window cuts both."
+        )
+    if heart.rate and torso.rate and not np.isclose(heart.rate, torso.rate):
+        raise EcgiError(
+            f"heart_signals is at {heart.rate:g} Hz and torso_signals at {torso.rate:g} Hz. "
+            "Set rate, or resample one."
+        )
+    return heart.rate or torso.rate

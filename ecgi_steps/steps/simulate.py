@@ -1,0 +1,13 @@
+"""Built-in heart activity."""
+
+from importlib import import_module
+
+import xarray as xr
+
+from ecgi_steps.steps.task import Task
+
+
+def run(task: Task) -> xr.Dataset:
+    simulate = import_module(f"ecgi_steps.activity.{task.settings['name']}").simulate
+    anatomy = task.conductor("anatomy").whole_anatomy()
+    return simulate(anatomy, seed=task.settings["seed"], **task.settings["options"])

@@ -1,0 +1,75 @@
+"""All scores, run times and statistics in tables. Reads the jobs' records, and no solution."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from ecgi_steps import __version__
+from ecgi_steps.io.atomic import write_text
+from ecgi_steps.io.store import FORMAT_VERSION
+from ecgi_steps.io.tables import write_table
+from ecgi_steps.steps.task import StaleError, Task
+from ecgi_steps.study import tables
+from ecgi_steps.study.layout import AXES, MANIFEST, Cell
+from ecgi_steps.study.records import Record
+
+
+def run(task: Task) -> xr.Dataset:
+    records = _read_records(task.folder, [each["record"] for each in task.inputs.values()])
+    cells, scores, timings = [], {}, []
+    for planned, source in zip(task.settings["cells"], task.inputs.values(), strict=True):
+        analysis = records[source["record"]]
+        inversion = next(
+            records[each] for each in analysis.inputs if records[each].rule == "invert"
+        )
+        cell, kind = Cell(*planned["labels"]), planned["kind"]
+        variables = analysis.variables | inversion.variables
+        cells.append(
+            planned
+            | {"failure": analysis.failure, "variables": variables, "sizes": inversion.sizes}
+        )
+        if "scores" in analysis.measured:
+            scores[cell] = kind, analysis.measured["scores"]
+        if not inversion.failure:
+            timings.append(
+                (*cell, kind, inversion.measured["solve_seconds"], inversion.measured["peak_mb"])
+            )
+
+    trials = tables.trial_table(scores)
+    write_table(tables.score_table(trials), task.folder / "scores.csv")
+    write_table(
+        pd.DataFrame(timings, columns=[*AXES, "kind", "seconds", "peak_mb"]),
+        task.folder / "timings.csv",
+    )
+    manifest = task.settings | {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "input_hashes": task.files,
+        "cells": cells,
+        "notes": _notes(records),
+    }
+    write_text(task.folder / MANIFEST, json.dumps(manifest, ensure_ascii=False) + "\n")
+    return tables.score_dataset(trials, task.settings["axes"])
+
+
+def _read_records(folder: Path, waiting: list[str]) -> dict[str, Record]:
+    """These records and all before them."""
+    records: dict[str, Record] = {}
+    while waiting:
+        if (name := waiting.pop()) not in records:
+            if (record := Record.read(folder / name)) is None:
+                raise StaleError(folder / name)
+            records[name] = record
+            waiting += record.inputs
+    return records
+
+
+def _notes(records: dict[str, Record]) -> list[dict[str, Any]]:
+    return [
+        {"rule": record.rule, "labels": record.labels, **note}
+        for _, record in sorted(records.items())
+        for note in record.notes
+    ]

@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# A checkout runs the code beside it, whichever copy is installed.
+CHECKOUT = Path(str(workflow.current_basedir)).parent
+if (CHECKOUT / "ecgi_steps").is_dir():
+    sys.path.insert(0, str(CHECKOUT))
+
+from ecgi_steps.study.wiring import wire
+
+study = wire(workflow, config)
+
+ENVIRONMENT = "../envs/ecgi.yaml"
+
+# The orders go by standard input, since a large study's would not fit on a command line.
+STEP = (
+    "printf %s {params.orders:q}"
+    " | {params.launch:q} {output.record:q} {resources.attempts_left} > {log:q} 2>&1"
+)
+
+
+wildcard_constraints:
+    **study.wildcard_constraints,
+
+
+onstart:
+    study.start()
+
+
+onsuccess:
+    study.finish()

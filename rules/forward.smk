@@ -1,0 +1,55 @@
+rule anatomy:
+    """Read or make the surfaces, repair and check them, and place the electrodes."""
+    input:
+        study.inputs("anatomy"),
+    output:
+        **study.outputs("anatomy"),
+    log:
+        study.log("anatomy"),
+    conda:
+        ENVIRONMENT
+    threads: study.threads("anatomy")
+    resources:
+        **study.resources("anatomy"),
+    params:
+        **study.params("anatomy"),
+    shell:
+        STEP
+
+
+rule transfer:
+    """The BEM transfer matrix of the true geometry."""
+    input:
+        study.inputs("transfer"),
+    output:
+        **study.outputs("transfer"),
+    log:
+        study.log("transfer"),
+    conda:
+        ENVIRONMENT
+    threads: study.threads("transfer")
+    resources:
+        **study.resources("transfer"),
+    params:
+        **study.params("transfer"),
+    shell:
+        STEP
+
+
+rule model:
+    """The geometry and matrix that the inverse is given, errors and all."""
+    input:
+        study.inputs("model"),
+    output:
+        **study.outputs("model"),
+    log:
+        study.log("model"),
+    conda:
+        ENVIRONMENT
+    threads: study.threads("model")
+    resources:
+        **study.resources("model"),
+    params:
+        **study.params("model"),
+    shell:
+        STEP
