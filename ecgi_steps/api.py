@@ -1,0 +1,197 @@
+"""`invert`: one inversion from Python."""
+
+from collections.abc import Callable
+from os import PathLike, fspath
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.geometry.surface import Surface
+from ecgi_steps.inverse.problem import checked_array
+from ecgi_steps.io.conductor import Conductor
+from ecgi_steps.io.provenance import stamp
+from ecgi_steps.measure.recording import Recording
+from ecgi_steps.notes import collect_notes, log
+from ecgi_steps.reconstruction import pose, reconstruct
+
+FileName = str | PathLike[str]
+
+
+def invert(
+    transfer: ArrayLike,
+    signals: ArrayLike,
+    method: str | Callable[..., Any] = "auto",
+    *,
+    heart: FileName | tuple[ArrayLike, ArrayLike] | None = None,
+    torso: FileName | None = None,
+    electrodes: FileName | None = None,
+    rate: float | None = None,
+    rhythm: str | None = None,
+    reference: str | None = None,
+    truth: ArrayLike | None = None,
+    training: ArrayLike | None = None,
+    keep_family: bool = False,
+    **options: Any,
+) -> xr.Dataset:
+    """The heart's `potential(node, time)`, with the curves and the choice of λ behind it.
+
+    Args:
+        transfer: (lead, node). A DataArray with those dimensions may have them in either order.
+        signals: (lead, time) in mV, or (lead,) for one instant. Likewise.
+        method: A name from ``ecgi methods``, ``"FILE.py:FUNCTION"``, or a function.
+        heart: A mesh file, or (nodes in mm, faces from 0). Orders 1 and 2 and all maps need it.
+        torso: A mesh file, for the methods that model the volume conductor themselves.
+        electrodes: A file of torso nodes or positions, if not every torso node is a lead.
+        rate: In Hz. By default from the signals' `rate` attribute or a `time` in seconds.
+        rhythm: ``paced``, ``sinus`` or ``fibrillation`` adds that rhythm's maps.
+        reference: ``average`` or ``none``, applied to matrix and signals alike. By default the
+            average where the matrix has no reference yet (its rows sum to one), else none.
+        truth: (node, time), for the oracle rules alone.
+        training: (node, sample), for trained methods alone.
+        keep_family: Also return `family_potential`, the solution at every λ or k.
+        **options: The method's and the rule's, such as ``order=2, select="lcurve"``.
+    """
+    files = {"heart": heart, "torso": torso, "electrodes": electrodes}
+    named = {key: fspath(each) for key, each in files.items() if isinstance(each, str | PathLike)}
+    with collect_notes() as notes:
+        conductor = _conductor(files, named)
+        matrix = checked_array(_leading(transfer, "lead"), "The transfer matrix", "(lead, node)")
+        values = checked_array(
+            _leading(_aligned(signals, transfer), "lead"), "The signals", "(lead, time)"
+        )
+        reference = reference or _usual_reference(matrix)
+        if conductor:
+            matrix = _fitted_to(conductor, matrix)
+        recording = Recording(
+            values, np.zeros(len(values), bool), _rate_of(signals) if rate is None else rate
+        )
+        problem = pose(matrix, recording, conductor, reference=reference, rhythm=rhythm)
+        given = {"truth": _on_heart(truth, conductor), "training": _on_heart(training, conductor)}
+        result = reconstruct(problem, conductor, method, options, keep_family=keep_family, **given)
+    for dim, source in (("time", signals), ("node", transfer)):
+        if isinstance(source, xr.DataArray) and dim in source.indexes:
+            result = result.assign_coords({dim: source[dim].variable})
+    settings = {
+        "method": result["method"].item(),
+        "options": options,
+        "reference": reference,
+        "rhythm": rhythm,
+    }
+    return stamp(result, settings=settings | named, files=named.values(), notes=notes)
+
+
+def _conductor(given: dict[str, Any], named: dict[str, str]) -> Conductor | None:
+    others = [key for key in ("torso", "electrodes") if given[key] is not None]
+    if others and not {"heart", "torso", *others} <= named.keys():
+        raise EcgiError(
+            f"With {others[-1]}, give the heart, the torso and any electrodes as files."
+        )
+    if named:
+        from ecgi_steps.io.body import load_conductor
+        from ecgi_steps.io.specs import AnatomyFiles
+
+        return load_conductor(AnatomyFiles.model_validate(named))
+    if given["heart"] is None:
+        return None
+    from ecgi_steps.geometry.repair import repair
+
+    return Conductor(*repair(_surface(given["heart"])))
+
+
+def _surface(heart: Any) -> Surface:
+    if isinstance(heart, Surface):
+        return heart
+    if not isinstance(heart, tuple | list) or len(heart) != 2:
+        raise EcgiError("Give the heart as a mesh file, or as the pair (nodes, faces).")
+    nodes, faces = (checked_array(each, "The heart's nodes and faces", "(n, 3)") for each in heart)
+    if nodes.shape[1] != 3 or faces.shape[1] != 3:
+        raise EcgiError(
+            f"The heart's nodes and faces need 3 columns, not the shapes {nodes.shape} and {faces.shape}."
+        )
+    if faces.min() < 0 or faces.max() >= len(nodes) or (faces % 1).any():
+        raise EcgiError(
+            f"The heart's faces run from {faces.min():g} to {faces.max():g}, but must be whole "
+            f"numbers from 0 to {len(nodes) - 1}. From MATLAB, subtract 1."
+        )
+    return Surface(nodes.astype(float), faces.astype(np.int64), "the heart")
+
+
+def _fitted_to(conductor: Conductor, matrix: Floats) -> Floats:
+    node_map, anatomy = conductor.node_map, conductor.anatomy
+    shape = (len(anatomy.electrodes) if anatomy else len(matrix), node_map.spread.shape[0])
+    if matrix.shape != shape:
+        raise EcgiError(
+            f"The transfer matrix has the shape {matrix.shape}, but the anatomy has {shape[0]} "
+            f"leads and {shape[1]} heart nodes. Give the one that the matrix was made for."
+        )
+    return matrix if node_map.is_identity else matrix @ node_map.spread
+
+
+def _leading(array: Any, dim: str) -> Any:
+    """A DataArray's values with `dim` first, or with `node` and `time` last."""
+    if not isinstance(array, xr.DataArray):
+        return array
+    last = [each for each in ("node", "time") if each in array.dims and each != dim]
+    return array.transpose(dim, ..., *last, missing_dims="ignore").values
+
+
+def _aligned(signals: Any, transfer: Any) -> Any:
+    """Where both label their leads alike, the signals in the matrix's order."""
+    if all(
+        isinstance(each, xr.DataArray) and "lead" in each.indexes for each in (signals, transfer)
+    ):
+        ours, theirs = signals.indexes["lead"], transfer.indexes["lead"]
+        if ours.is_unique and set(ours) == set(theirs):
+            return signals.sel(lead=theirs)
+        log.warning(
+            "The signals and the matrix label their leads differently. They were paired in order."
+        )
+    return signals
+
+
+def _on_heart(potentials: Any, conductor: Conductor | None) -> Floats | None:
+    if potentials is None:
+        return None
+    values = np.asarray(_leading(potentials, "node"))
+    if (
+        conductor
+        and not conductor.node_map.is_identity
+        and len(values) == conductor.node_map.spread.shape[0]
+    ):
+        return values[conductor.node_map.kept]
+    return values
+
+
+def _usual_reference(matrix: Floats) -> str:
+    if np.allclose(matrix.sum(axis=1), 1, atol=0.02):
+        log.info("The matrix has no reference, so it and the signals were given the average one.")
+        return "average"
+    return "none"
+
+
+def _rate_of(signals: Any) -> float | None:
+    if not isinstance(signals, xr.DataArray):
+        return None
+    if "rate" in signals.attrs:
+        return float(signals.attrs["rate"])
+    if "time" not in signals.indexes or signals.sizes["time"] < 2:
+        return None
+    time = signals["time"]
+    # Whole numbers with no unit are sample numbers. Otherwise time is in seconds, as everywhere.
+    per_second = {"s": 1, "ms": 1000}.get(
+        time.attrs.get("units", "s" if time.dtype.kind == "f" else "")
+    )
+    if (
+        per_second is None
+        or not np.allclose(steps := np.diff(time), steps[0], rtol=1e-3)
+        or steps[0] <= 0
+    ):
+        return None
+    log.info(
+        f"The rate is {(rate := round(per_second / steps.mean(), 6)):g} Hz, from the signals' time."
+    )
+    return float(rate)

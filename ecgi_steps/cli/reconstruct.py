@@ -1,0 +1,163 @@
+"""Reconstruct the heart's potentials from one recording, with no study file."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ecgi_steps.cli import inputs
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.notes import collect_notes, log
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT.nc", help="is replaced"
+    )
+    inputs.add_anatomy_arguments(parser, required=False)
+    inputs.add_signal_arguments(parser)
+    inputs.add_matrix_arguments(parser)
+    add = parser.add_argument_group("the inverse").add_argument
+    add("--rhythm", choices=("paced", "sinus", "fibrillation"), help="adds that rhythm's maps")
+    add(
+        "--method",
+        default="auto",
+        metavar="NAME",
+        help="see `ecgi methods`, or FILE.py:FUNCTION (auto)",
+    )
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the method")
+    add(
+        "--analysis", action="append", default=[], metavar="KEY=VALUE", help="an option of the maps"
+    )
+    add(
+        "--reference",
+        default="average",
+        metavar="average|none|A,B,C",
+        help="three leads make a Wilson terminal",
+    )
+    add("--fit-position", action="store_true", help="first correct the heart's position")
+    add("--training", metavar="FILE", help="heart signals of other beats, for a trained method")
+    add("--truth", metavar="FILE", help="this beat's heart signals, for an oracle rule")
+    add("--keep-family", action="store_true", help="also store the solution at every λ or k")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ecgi_steps.analysis.options import check_options as check_analysis
+    from ecgi_steps.inverse.registry import check_options
+    from ecgi_steps.io.provenance import stamp
+    from ecgi_steps.io.store import write_dataset
+
+    options = check_options(args.method, _pairs(args.set, "--set"))
+    analysis = _pairs(args.analysis, "--analysis")
+    check_analysis(analysis)
+    specs = {
+        "anatomy": inputs.anatomy_spec(args),
+        "matrix": inputs.matrix_spec(args),
+        "signals": inputs.signals_spec(args),
+    }
+    if not args.transfer and not args.torso:
+        raise EcgiError("Give --heart and --torso, or a ready matrix with --transfer.")
+    if args.fit_position and (args.transfer or not args.torso):
+        raise EcgiError(
+            "--fit-position moves the heart in the BEM. Give --heart and --torso, and no --transfer."
+        )
+    files = [name for spec in specs.values() if spec for name in spec.files]
+    files += [name for name in (args.training, args.truth) if name]
+    inputs.check_output(args.output, files)
+
+    with collect_notes() as notes:
+        result = _reconstruct(args, specs, options, analysis)
+    settings = {
+        key: spec.model_dump(mode="json", exclude_none=True) for key, spec in specs.items() if spec
+    }
+    flags = (
+        "method",
+        "rhythm",
+        "rate",
+        "samples",
+        "seconds",
+        "reference",
+        "fit_position",
+        "training",
+        "truth",
+    )
+    settings |= {flag: getattr(args, flag) for flag in flags} | {
+        "options": options,
+        "analysis": analysis,
+    }
+    result = stamp(result, settings=settings, files=files, notes=notes)
+    write_dataset(result, args.output)
+    log.info(
+        f"Wrote {args.output}: {result.sizes['node']} nodes × {result.sizes['time']} samples ({result.attrs['kind']})."
+    )
+    return 0
+
+
+def _reconstruct(
+    args: argparse.Namespace,
+    specs: dict[str, Any],
+    options: dict[str, Any],
+    analysis: dict[str, Any],
+) -> Any:
+    import numpy as np
+
+    from ecgi_steps.io.body import load_conductor
+    from ecgi_steps.io.case import load_heart_signals, load_torso_signals, load_transfer
+    from ecgi_steps.io.matrix import load_matrix
+    from ecgi_steps.measure.montage import wilson_terminal
+    from ecgi_steps.reconstruction import pose, reconstruct
+
+    conductor = load_conductor(specs["anatomy"]) if specs["anatomy"] else None
+    matrix, window = specs["matrix"], inputs.window_spec(args)
+    transfer = matrix and (load_transfer(matrix, conductor) if conductor else load_matrix(matrix))
+    leads = len(transfer) if matrix else None
+    recording = load_torso_signals(
+        specs["signals"], conductor, rate=args.rate, window=window, count=leads
+    )
+    if not matrix:
+        from ecgi_steps.forward.bem import transfer_matrix
+
+        assert conductor is not None
+        transfer = transfer_matrix(conductor.whole_anatomy())
+
+    reference = args.reference
+    if "," in reference:
+        limbs = [
+            int(each) if each.isdecimal() else each for each in map(str.strip, reference.split(","))
+        ]
+        reference = wilson_terminal(limbs, np.flatnonzero(~recording.bad), None, recording.names)
+    problem = pose(transfer, recording, conductor, reference=reference, rhythm=args.rhythm)
+    found = {}
+    if args.fit_position:
+        from ecgi_steps.inverse.reposition import reposition
+
+        problem, found = reposition(problem)
+
+    given = {}
+    for name, cut in (("training", None), ("truth", window)):
+        if file := getattr(args, name):
+            if conductor is None:
+                raise EcgiError(f"--{name} needs the heart's mesh. Give --heart too.")
+            heart, _ = load_heart_signals(file, conductor, rate=args.rate, window=cut)
+            given[name] = np.where(heart.bad[:, None] & (name == "truth"), np.nan, heart.values)
+    result = reconstruct(
+        problem,
+        conductor,
+        args.method,
+        options,
+        analysis=analysis,
+        keep_family=args.keep_family,
+        **given,
+    )
+    return result.assign(found)
+
+
+def _pairs(words: list[str], flag: str) -> dict[str, Any]:
+    from ecgi_steps.study.document import read_value
+
+    pairs = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not equals or not key.strip():
+            raise EcgiError(f"{flag} takes KEY=VALUE, such as order=2, and not '{word}'.")
+        pairs[key.strip()] = read_value(value)
+    return pairs
