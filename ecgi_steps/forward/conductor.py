@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.anatomy import Anatomy
 from ecgi_steps.geometry.nesting import conductivity_around
 from ecgi_steps.geometry.surface import Surface
@@ -28,10 +29,10 @@ class Conductor:
     @classmethod
     def of(cls, anatomy: Anatomy, *, heart_conductivity: float | None) -> "Conductor":
         """A `heart_conductivity` of None is that of whatever surrounds the heart."""
-        around = conductivity_around(anatomy, anatomy.heart)
+        around = _conductor_around(anatomy, anatomy.heart)
         jumps = [(around if heart_conductivity is None else heart_conductivity) - around]
         for organ in anatomy.organs:
-            jumps.append(organ.conductivity - conductivity_around(anatomy, organ.surface))
+            jumps.append(organ.conductivity - _conductor_around(anatomy, organ.surface))
         jumps.append(np.full(len(anatomy.torso.nodes), anatomy.conductivity))
         organs = (organ.surface for organ in anatomy.organs)
         return cls((anatomy.heart, *organs, anatomy.torso), tuple(jumps))
@@ -58,3 +59,13 @@ class Conductor:
         np.fill_diagonal(matrix, 0)
         np.fill_diagonal(matrix, -matrix.sum(axis=1))
         return matrix
+
+
+def _conductor_around(anatomy: Anatomy, surface: Surface) -> Floats:
+    around = conductivity_around(anatomy, surface)
+    if not around.all():
+        raise EcgiError(
+            f"{surface.name} lies inside an organ of conductivity 0, so no current can reach it or "
+            "leave it. Give that organ a conductivity above 0."
+        )
+    return around

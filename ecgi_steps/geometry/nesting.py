@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.anatomy import Anatomy
 from ecgi_steps.geometry.spatial import closest_points, contains, crossings
 from ecgi_steps.geometry.surface import Surface
+from ecgi_steps.geometry.topology import components, place
 
 SAME_FRAME = "Check that all surfaces have the same units and coordinate frame."
 
@@ -66,8 +66,8 @@ def _not_inside(title: str, surface: Surface, outer_title: str, outer: Surface) 
     if contains(surface, outer.nodes).all():
         return f"{title} encloses {outer_title}, as if the two were swapped"
     return (
-        f"{title} lies outside {outer_title}: it is centred at {_place(surface.centroid)}, "
-        f"and the torso at {_place(outer.centroid)}"
+        f"{title} lies outside {outer_title}: it is centred at {place(surface.centroid)}, "
+        f"and the torso at {place(outer.centroid)}"
     )
 
 
@@ -82,26 +82,18 @@ def _crossing(
     strays = surface.nodes[~inside if belongs_inside or inside.mean() > 0.5 else inside]
     distances = closest_points(other, strays)[1]
     if not len(strays) or distances.max() < 0.005:
-        return f"{title} touches or crosses {other_title} at {_place(places[0])}"
+        return f"{title} touches or crosses {other_title} at {place(places[0])}"
     return (
         f"{title} crosses {other_title}: {len(strays)} of its {len(surface.nodes)} nodes are on "
-        f"the wrong side, by up to {distances.max():.3g} mm at {_place(strays[distances.argmax()])}"
+        f"the wrong side, by up to {distances.max():.3g} mm at {place(strays[distances.argmax()])}"
     )
 
 
 def _parts(surface: Surface) -> list[Surface]:
     """The connected pieces of a surface, such as two lungs in one file."""
-    from scipy.sparse.csgraph import connected_components
-
-    count = len(surface.nodes)
-    links = sparse.coo_array((np.ones(len(surface.edges)), surface.edges.T), shape=(count, count))
-    labels = connected_components(links, directed=False)[1][surface.faces[:, 0]]
+    labels = components(surface.edges, len(surface.nodes))[surface.faces[:, 0]]
     return [Surface(surface.nodes, surface.faces[labels == label]) for label in np.unique(labels)]
 
 
 def _title(role: str, surface: Surface) -> str:
     return role if surface.name == "surface" or surface.name in role else f"{role} ({surface.name})"
-
-
-def _place(point: Floats) -> str:
-    return "({:.1f}, {:.1f}, {:.1f}) mm".format(*(np.round(point, 1) + 0.0))

@@ -102,9 +102,9 @@ def _wrong_organs(
     for name, conductivity in errors.items():
         if name not in names:
             raise EcgiError(f"The anatomy has no organ '{name}'. {suggest(name, names)}")
-        if conductivity is not None and not 0 < conductivity < np.inf:
+        if conductivity is not None and not 0 <= conductivity < np.inf:
             raise EcgiError(
-                f"The conductivity of organ '{name}' is {conductivity}, but must be positive, "
+                f"The conductivity of organ '{name}' is {conductivity}, but must be 0 or more, "
                 "in S/m. To omit the organ, give null."
             )
     wanted = [(organ, errors.get(organ.name, organ.conductivity)) for organ in organs]

@@ -1,0 +1,19 @@
+"""Multipoles by constrained least squares: the least ‖T_B m − y‖² + λ² mᵀHm, and x = T_H m.
+
+H expects the same power from each degree. Our multipoles are scaled so that it is the identity.
+"""
+
+from ecgi_steps.inverse.family import Family
+from ecgi_steps.inverse.multipole_model import heart_patterns, in_span_of
+from ecgi_steps.inverse.options import Count, Positive, Weights
+from ecgi_steps.inverse.problem import Problem
+
+SOURCE = "Beetner and Arthur, eqs. 10 and 11"
+TRAITS = ("lam", "freedom", "gaussian")
+
+
+def solve(
+    problem: Problem, *, degree: Count = 4, heart_conductivity: Positive = 0.67, lam: Weights = None
+) -> Family:
+    patterns = heart_patterns(problem, degree, heart_conductivity)
+    return Family.tikhonov(problem, in_span_of(problem, patterns), lam=lam)

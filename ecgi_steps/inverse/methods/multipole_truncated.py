@@ -1,0 +1,59 @@
+"""Multipoles by least squares: fit `dropped` degrees more than the k that are kept.
+
+The dropped terms take up what would otherwise leak into the kept ones. With none it is plain
+least squares.
+"""
+
+import numpy as np
+
+from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.forward.multipoles import term_count
+from ecgi_steps.inverse.curves import Curves
+from ecgi_steps.inverse.family import Family, energy, ordered
+from ecgi_steps.inverse.multipole_model import apart_from_constant, heart_patterns
+from ecgi_steps.inverse.options import Counts, Positive
+from ecgi_steps.inverse.problem import Problem
+
+SOURCE = "Beetner and Arthur, eqs. 3 and 4, and section III-A"
+TRAITS = ("k", "freedom")
+DEFAULTS = {"select": "gcv"}
+
+DEGREES = (1, 2, 3, 4)
+
+
+def solve(
+    problem: Problem, *, k: Counts = None, dropped: int = 1, heart_conductivity: Positive = 0.67
+) -> Family:
+    if dropped < 0:
+        raise EcgiError(f"Option 'dropped' is {dropped}, but must be 0 or more.")
+    if k is None:
+        k = [n for n in DEGREES if n == 1 or term_count(n + dropped) < problem.independent_leads]
+    kept = ordered(k, int)[::-1]
+    patterns = heart_patterns(problem, int(kept[0]) + dropped, heart_conductivity)
+    constant, patterns = apart_from_constant(problem, patterns)
+    basis, free = np.hstack([constant, patterns]), constant.shape[1]
+    images = problem.transfer @ basis
+
+    fits = np.zeros((len(kept), basis.shape[1], problem.leads))  # from signals to coefficients
+    for fit, degree in zip(fits, kept, strict=True):
+        fitted, used = free + term_count(degree + dropped), free + term_count(degree)
+        fit[:used] = np.linalg.pinv(images[:, :fitted], rtol=1e-10)[:used]
+    hats = fits @ images  # these have the traces of the maps from signals to fitted signals
+    to_norm = np.linalg.qr(basis, mode="r")
+
+    def curves(samples: range) -> Curves:
+        signals = problem.signals[:, samples]
+        members = fits @ signals
+        return Curves(
+            {"k": kept},
+            residual=np.array([energy(images @ m - signals) for m in members]),
+            penalty=np.array([energy(to_norm @ m) for m in members]),
+            freedom=np.einsum("kii->k", hats)[:, None],
+            squared_freedom=np.einsum("kij,kji->k", hats, hats)[:, None],
+        )
+
+    def coefficients(index: Integers, samples: range) -> Floats:
+        return (fits @ problem.signals[:, samples])[index, :, np.arange(len(samples))].T
+
+    return Family({"k": kept}, curves, coefficients, frozenset(TRAITS), basis)

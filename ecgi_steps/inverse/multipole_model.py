@@ -1,0 +1,69 @@
+"""What the multipole methods share: the heart patterns T_H, and a fit in their span.
+
+The torso's side is T_B = A T_H. That is the paper's T_B up to discretisation, and it lets these
+methods use the problem's own matrix, with its leads, its reference and its errors.
+"""
+
+import numpy as np
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.forward.multipoles import multipole_fields
+from ecgi_steps.forward.sources import heart_centre
+from ecgi_steps.geometry.anatomy import Anatomy, Electrodes
+from ecgi_steps.geometry.shapes import icosphere
+from ecgi_steps.inverse.decomposition import Decomposition, decompose
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.notes import log
+
+HIGHEST_DEGREE = 20
+FAR_FROM_ROUND = 4  # the farthest node's distance from the origin, over the nearest's
+FAR_AWAY = 20  # times the heart's reach: a sphere this large stands in for a boundless medium
+
+
+def heart_patterns(problem: Problem, degree: int, heart_conductivity: float) -> Floats:
+    """T_H (node, term)."""
+    heart = problem.needs_heart("A multipole method")
+    if degree > HIGHEST_DEGREE:
+        raise EcgiError(
+            f"A multipole of degree {degree} is far beyond what a torso shows. "
+            f"Choose at most {HIGHEST_DEGREE}; 3 to 5 is usual."
+        )
+    anatomy = problem.anatomy
+    if anatomy is None:
+        log.info("With no torso, multipoles reach the heart's surface as in a boundless medium.")
+        sphere = icosphere(2, FAR_AWAY * np.linalg.norm(heart.nodes - heart.centroid, axis=1).max())
+        torso = sphere.with_nodes(sphere.nodes + heart.centroid)
+        anatomy = Anatomy(heart, torso, Electrodes.at_nodes(torso))
+    origin = heart_centre(heart)
+    distances = np.linalg.norm(heart.nodes - origin, axis=1)
+    if distances.max() > FAR_FROM_ROUND * distances.min():
+        log.warning(
+            f"Multipoles suit a roughly round heart, but {heart.name} lies between "
+            f"{distances.min():.0f} and {distances.max():.0f} mm from their origin, so its nearest "
+            "nodes will dominate. Use a surface around the whole heart, or another method."
+        )
+    fields = multipole_fields(anatomy, degree, origin=origin, heart_conductivity=heart_conductivity)
+    return fields.heart
+
+
+def apart_from_constant(problem: Problem, patterns: Floats) -> tuple[Floats, Floats]:
+    """The constant (node, 0 or 1) if the leads see it, and `patterns` that they see apart from it.
+
+    No multipole makes a constant, so one in unreferenced signals would be taken for high degrees.
+    """
+    constant = np.ones((problem.nodes, 0 if problem.loses_constant else 1))
+    shares = np.linalg.pinv(problem.transfer @ constant) @ problem.transfer @ patterns
+    return constant, patterns - constant @ shares
+
+
+def in_span_of(problem: Problem, patterns: Floats) -> Decomposition:
+    """The decomposition for x = `patterns` @ m + constant, with the penalty ‖m‖."""
+    constant, patterns = apart_from_constant(problem, patterns)
+    free, rest = (decompose(problem.transfer @ each).mapped(each) for each in (constant, patterns))
+    return Decomposition(
+        np.hstack([free.left, rest.left]),
+        np.hstack([free.values, rest.values]),
+        np.hstack([free.right, rest.right]),
+        free=len(free.values),
+    )
