@@ -10,7 +10,7 @@ TRUTHS = {
     "recovery_time": (("node",), "ms", "recovery time of the membrane"),
     "origin": (("xyz",), "mm", "site of origin"),
     "rotor_path": (("time", "xyz"), "mm", "tip of the rotor in the membrane state"),
-    "activation_rate": (("node",), "Hz", "mean rate at which the membrane fires"),
+    "firing_rate": (("node",), "Hz", "mean rate at which the membrane fires"),
 }
 
 

@@ -37,7 +37,7 @@ class _Atrial(_Options):
     """Length of the record in s."""
     lead_in: float = Field(1.0, ge=0, le=10)
     """Seconds kept before the record, from which a trained method may learn."""
-    rate: float = Field(500.0, ge=100, le=2000)
+    rate: float = Field(500.0, ge=200, le=2000)
     """Samples per second."""
 
 

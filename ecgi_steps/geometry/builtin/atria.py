@@ -72,7 +72,7 @@ _right = solids.union(
     *(_vein(*vein) for vein in CAVAL_VEINS.values()),
     blend=6,
 )
-_septum = solids.tube((-26, -2, 0), (0, 12, 3), 22, 22)
+_septum = solids.tube((-26, -2, 0), (0, 12, 3), 19.5, 19.5)
 _both = solids.union(_left, _right, _septum, blend=5)
 
 

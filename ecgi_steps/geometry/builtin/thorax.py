@@ -56,7 +56,9 @@ def vest(count: int) -> Floats:
     """`count` positions on the skin in rings, from the top down and leftwards from the sternum."""
     low, high = VEST_MM
     girth = 920
-    rings = max(1, round(np.sqrt(count * (high - low) / girth)))
+    square = np.sqrt(count * (high - low) / girth)
+    # Rings of one size line up in strips, which is worth a grid that is not quite square.
+    rings = min(range(1, count), key=lambda n: abs(np.log(n / square)) + 0.25 * (count % n > 0))
     heights = high - (high - low) * (np.arange(rings) + 0.5) / rings
     sizes = [len(part) for part in np.array_split(np.arange(count), rings)]
     return np.vstack([_ring(z, size) for z, size in zip(heights, sizes, strict=True)])
