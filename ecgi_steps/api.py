@@ -70,7 +70,10 @@ def invert(
             values, np.zeros(len(values), bool), _rate_of(signals) if rate is None else rate
         )
         problem = pose(matrix, recording, conductor, reference=reference, rhythm=rhythm)
-        given = {"truth": _on_heart(truth, conductor), "training": _on_heart(training, conductor)}
+        given: dict[str, Any] = {
+            "truth": _on_heart(truth, conductor),
+            "training": _on_heart(training, conductor),
+        }
         result = reconstruct(problem, conductor, method, options, keep_family=keep_family, **given)
     for dim, source in (("time", signals), ("node", transfer)):
         if isinstance(source, xr.DataArray) and dim in source.indexes:
@@ -110,7 +113,8 @@ def _surface(heart: Any) -> Surface:
     nodes, faces = (checked_array(each, "The heart's nodes and faces", "(n, 3)") for each in heart)
     if nodes.shape[1] != 3 or faces.shape[1] != 3:
         raise EcgiError(
-            f"The heart's nodes and faces need 3 columns, not the shapes {nodes.shape} and {faces.shape}."
+            "The heart's nodes and faces need 3 columns, "
+            f"not the shapes {nodes.shape} and {faces.shape}."
         )
     if faces.min() < 0 or faces.max() >= len(nodes) or (faces % 1).any():
         raise EcgiError(

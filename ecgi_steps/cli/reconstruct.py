@@ -58,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
         raise EcgiError("Give --heart and --torso, or a ready matrix with --transfer.")
     if args.fit_position and (args.transfer or not args.torso):
         raise EcgiError(
-            "--fit-position moves the heart in the BEM. Give --heart and --torso, and no --transfer."
+            "--fit-position moves the heart in the BEM. Give --heart and --torso, "
+            "and no --transfer."
         )
     files = [name for spec in specs.values() if spec for name in spec.files]
     files += [name for name in (args.training, args.truth) if name]
@@ -87,7 +88,8 @@ def run(args: argparse.Namespace) -> int:
     result = stamp(result, settings=settings, files=files, notes=notes)
     write_dataset(result, args.output)
     log.info(
-        f"Wrote {args.output}: {result.sizes['node']} nodes × {result.sizes['time']} samples ({result.attrs['kind']})."
+        f"Wrote {args.output}: {result.sizes['node']} nodes × {result.sizes['time']} samples "
+        f"({result.attrs['kind']})."
     )
     return 0
 

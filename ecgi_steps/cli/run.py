@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
         study = options.pop()
     environment = {key: value for key, value in os.environ.items() if key != STUDY_VARIABLE}
     if study is not None:
-        # Not `--config`, which would read the path as YAML and give way to the user's own `--config`.
+        # Not by `--config`, which reads a path as YAML and gives way to the user's own.
         environment[STUDY_VARIABLE] = str(find_study(study).absolute())
     for index, option in enumerate(options[1:], 1):
         shipped = WORKFLOW / "profiles" / option

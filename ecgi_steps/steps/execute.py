@@ -155,7 +155,13 @@ def _blame(task: Task, reason: str) -> str:
 
 def _cause_of_death(status: int) -> str:
     if -status == signal.SIGKILL:
-        return "The job was killed, most likely for want of memory. Give it more, or run fewer at once."
+        return (
+            "The job was killed, most likely for want of memory. Give it more, "
+            "or run fewer at once."
+        )
     if status < 0:
-        return f"The job crashed ({signal.Signals(-status).name}). Look at compiled code that it calls."
+        return (
+            f"The job crashed ({signal.Signals(-status).name}). "
+            "Look at compiled code that it calls."
+        )
     return f"The job exited with status {status} before it had a result."

@@ -27,7 +27,8 @@ def run(task: Task) -> xr.Dataset:
     problems = problems_of(model, task.open("signals"), rhythm=settings["rhythm"], store=store)
     fits = each_trial(task.open("position")) if "position" in task.inputs else None
 
-    start, trials = time.perf_counter(), []
+    start = time.perf_counter()
+    trials: list[xr.Dataset] = []
     for problem in problems:
         found = {}
         if fits:

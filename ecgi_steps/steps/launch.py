@@ -5,18 +5,38 @@ the very code that was fingerprinted, on that environment's libraries and no oth
 """
 
 import os
+import socket
 import sys
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
-if __name__ == "__main__":
-    # Snakemake sets the first from the rule's threads. numba does not read it.
-    os.environ.setdefault("NUMBA_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
+
+def _load_package() -> None:
     spec = spec_from_file_location("ecgi_steps", Path(__file__).parents[1] / "__init__.py")
     assert spec and spec.loader
     sys.modules["ecgi_steps"] = module_from_spec(spec)
     spec.loader.exec_module(sys.modules["ecgi_steps"])
 
+
+def _run(orders: str, record: str, attempts_left: str) -> int:
     from ecgi_steps.steps.execute import main
 
-    sys.exit(main(sys.stdin.read(), Path(sys.argv[1]), may_retry=int(sys.argv[2]) > 0))
+    return main(orders, Path(record), may_retry=int(attempts_left) > 0)
+
+
+def _main(first: str, second: str) -> int:
+    # Snakemake sets the one from the rule's threads, and numba reads only the other.
+    os.environ["NUMBA_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
+    _load_package()
+    from ecgi_steps.steps import warm
+
+    if first == "--serve":
+        warm.serve(socket.socket(fileno=int(second)), _run)
+        os._exit(0)
+    request = {"orders": sys.stdin.read(), "record": first, "attempts_left": second}
+    status = warm.delegate(request)
+    return _run(**request) if status is None else status
+
+
+if __name__ == "__main__":
+    sys.exit(_main(*sys.argv[1:]))

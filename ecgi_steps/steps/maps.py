@@ -16,7 +16,8 @@ def clinical_maps(
         return xr.Dataset()
     if not (rate := signals.attrs.get("rate")):
         raise EcgiError(
-            f"The maps for rhythm '{rhythm}' need the sampling rate, and no file states it. Set rate."
+            f"The maps for rhythm '{rhythm}' need the sampling rate, and no file states it. "
+            "Set rate."
         )
     from ecgi_steps.analysis.analyse import analyse
 

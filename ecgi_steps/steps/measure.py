@@ -28,7 +28,8 @@ def run(task: Task) -> xr.Dataset:
     if isinstance(reference, dict):
         reference = wilson_terminal(reference["wilson"], good, positions, names)
 
-    whole = kept = good
+    kept: Integers = good
+    whole = kept
     for choice in settings["leads"]:
         whole, kept = kept, _choose(choice, kept, recording.sizes["lead"], positions, names)
     fills = settings["missing"] != "row_deletion" and len(kept) < len(whole)
@@ -83,9 +84,7 @@ def _choose(
 
         picked = np.unique(pick_numbers(pick, total, of="electrodes", names=names))
         if lost := len(np.setdiff1d(picked, among)):
-            log.warning(
-                f"{lost} of the picked leads are bad or outside the set they are within, and are left out."
-            )
+            log.warning(f"{lost} of the picked leads are left out: bad, or outside their set.")
         among = np.intersect1d(picked, among)
         if len(among) < 2:
             raise EcgiError(f"Only {len(among)} usable lead is picked. Pick at least two.")

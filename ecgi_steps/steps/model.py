@@ -6,9 +6,11 @@ import xarray as xr
 
 from ecgi_steps.io.conductor import Conductor
 from ecgi_steps.measure.noise import add_row_error, generator
+from ecgi_steps.steps.cache import cached
 from ecgi_steps.steps.task import Task
 
 
+@cached
 def run(task: Task) -> xr.Dataset:
     conductor, settings = task.conductor("conductor"), task.settings
     if settings["matrix"]:

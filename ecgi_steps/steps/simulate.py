@@ -4,9 +4,11 @@ from importlib import import_module
 
 import xarray as xr
 
+from ecgi_steps.steps.cache import cached
 from ecgi_steps.steps.task import Task
 
 
+@cached
 def run(task: Task) -> xr.Dataset:
     simulate = import_module(f"ecgi_steps.activity.{task.settings['name']}").simulate
     anatomy = task.conductor("anatomy").whole_anatomy()

@@ -5,9 +5,11 @@ from dataclasses import replace
 import xarray as xr
 
 from ecgi_steps.forward.bem import transfer_matrix
+from ecgi_steps.steps.cache import cached
 from ecgi_steps.steps.task import Task
 
 
+@cached
 def run(task: Task) -> xr.Dataset:
     conductor = task.conductor("anatomy")
     return replace(conductor, transfer=transfer_matrix(conductor.whole_anatomy())).to_dataset()

@@ -110,7 +110,8 @@ def _check_case(study: Study, label: str) -> Problems:
             yield (
                 ("cases", label),
                 (
-                    f"anatomy '{case.anatomy}' has no torso. Add one, or give recorded signals with "
+                    f"anatomy '{case.anatomy}' has no torso. Add one, "
+                    "or give recorded signals with "
                     "inverse_matrix (and forward_matrix to simulate the torso)."
                 ),
             )
@@ -132,7 +133,8 @@ def _check_geometry(study: Study, case: str, label: str) -> Problems:
             yield (
                 ("geometry", label, "organs"),
                 (
-                    f"the anatomy of case '{case}' has no organ '{name}'. {suggest(name, anatomy.organs)}"
+                    f"the anatomy of case '{case}' has no organ '{name}'. "
+                    f"{suggest(name, anatomy.organs)}"
                 ),
             )
 

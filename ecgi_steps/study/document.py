@@ -17,7 +17,7 @@ _MERGE = "tag:yaml.org,2002:merge"
 
 
 class _Loader(yaml.SafeLoader):
-    """YAML 1.2's scalars (``1e-3`` is a number; ``no``, ``010`` and dates are text), keys as text."""
+    """Scalars as in YAML 1.2: ``1e-3`` is a number; ``no``, ``010``, dates and keys are text."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 

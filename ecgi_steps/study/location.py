@@ -9,6 +9,8 @@ WORKFLOW = PACKAGE / "workflow" if (PACKAGE / "workflow").is_dir() else PACKAGE.
 DEFAULT_STUDY = "default"
 STUDY_VARIABLE = "_ECGI_STUDY"
 """How `ecgi run` names the study to the Snakefile."""
+WARM_VARIABLE = "_ECGI_WARM"
+"""How the Snakefile tells local jobs where the warm process listens."""
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -24,5 +26,6 @@ def find_study(name: str) -> Path:
             return candidate
     nearby = [str(each) for each in path.parent.glob("*.y*ml")]
     raise EcgiError(
-        f"'{name}' is neither a study file nor a shipped study. {suggest(name, [*nearby, *shipped])}"
+        f"'{name}' is neither a study file nor a shipped study. "
+        f"{suggest(name, [*nearby, *shipped])}"
     )

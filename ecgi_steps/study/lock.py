@@ -24,7 +24,8 @@ def hold_folder(folder: Path) -> None:
     except OSError as error:
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise EcgiError(
-                f"{folder} is in use by another run. Wait for it to end, or give this study another name."
+                f"{folder} is in use by another run. Wait for it to end, "
+                "or give this study another name."
             ) from None
         log.warning(f"The disk of {folder} has no locks, so a second run there would go unnoticed.")
         return

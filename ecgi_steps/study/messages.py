@@ -56,7 +56,7 @@ def _sentence(detail: ErrorDetails, types: list[Any]) -> str:
 
 
 def _walk(model: type[BaseModel], location: Place) -> tuple[Place, list[Any]]:
-    """The place as the file spells it, without pydantic's union tags, and the types allowed there."""
+    """The place as the file spells it, with no union tags, and the types allowed there."""
     place: list[str | int] = []
     types: list[Any] = [model]
     for part in location:

@@ -249,7 +249,7 @@ class Leads(Spec):
     within: Text | None = None
     """Another lead set to choose from and to fill in, in place of all electrodes."""
     missing: Literal["row_deletion", "column_deletion", "laplacian", "bayes"] = "row_deletion"
-    """What becomes of the others: left out of the matrix, set to zero, interpolated or estimated."""
+    """What becomes of the others: left out, set to zero, interpolated or estimated."""
 
     @model_validator(mode="after")
     def _has_one_choice(self) -> Self:
@@ -347,8 +347,14 @@ class Study(Spec):
     @property
     def axes(self) -> dict[str, list[str]]:
         """The labels on each axis, in the file's order."""
-        sections = (self.cases, self.noise, self.geometry, self.leads, self.methods)
-        return {axis: list(each) for axis, each in zip(Cell._fields, sections, strict=True)}
+        sections: list[dict[str, Any]] = [
+            self.cases,
+            self.noise,
+            self.geometry,
+            self.leads,
+            self.methods,
+        ]
+        return {axis: [*each] for axis, each in zip(Cell._fields, sections, strict=True)}
 
     def labels_in(self, selection: Selection) -> list[list[str]]:
         """The labels that `selection` names on each axis."""

@@ -1,4 +1,4 @@
-"""The jobs of a study. Each gets only the settings it needs, so an edit reruns no more than it must."""
+"""The jobs of a study. Each gets only the settings it needs, so an edit reruns the least."""
 
 from collections.abc import Iterable
 from functools import cache, cached_property
@@ -71,7 +71,7 @@ class Plan:
         matrix = self.study.cases[label].inverse_matrix if kind == "case" else None
         anatomy = self.study.cases[label].anatomy if kind == "case" else label
         spec = self.study.geometry[geometry]
-        settings = {
+        settings: dict[str, Any] = {
             "matrix": matrix,
             "errors": spec.shape_errors,
             "matrix_snr_db": spec.matrix_snr_db,

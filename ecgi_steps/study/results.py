@@ -57,7 +57,7 @@ class Results:
         """Potentials, curves, maps and scores, lazily. Phase is left to `phase`."""
         inversion, analysis = (self.open(rule, **cell._asdict()) for rule in ("invert", "analyse"))
         own = {
-            name: each.variable
+            name: each
             for name, each in analysis.variables.items()
             if name not in inversion.variables
         }

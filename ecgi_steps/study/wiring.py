@@ -9,7 +9,7 @@ from typing import Any
 
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.io.sources import CATALOGUE, fetch
-from ecgi_steps.study import layout, resources
+from ecgi_steps.study import layout
 from ecgi_steps.study.document import read_document
 from ecgi_steps.study.job import Job
 from ecgi_steps.study.load import load_study, parse_study
@@ -18,6 +18,8 @@ from ecgi_steps.study.lock import hold_folder
 from ecgi_steps.study.model import Study
 from ecgi_steps.study.plan import Plan
 from ecgi_steps.study.records import Record
+from ecgi_steps.study.resources import Needs, needs
+from ecgi_steps.study.warm_start import start_warm_process
 
 
 def wire(workflow: Any, config: Mapping[str, Any]) -> "Wiring":
@@ -88,6 +90,11 @@ class Wiring:
         """Claim the folder, and download here what jobs on other machines will read."""
         with _without_traceback():
             hold_folder(self._on_disk)
+            if (
+                self._workflow.local_exec
+                and not self._workflow.deployment_settings.deployment_method
+            ):
+                start_warm_process(self._launch())
             for name in self.plan.job("summarise").all_files:
                 if name.startswith(CATALOGUE):
                     fetch(name)
@@ -112,8 +119,8 @@ class Wiring:
         if not is_good and path.exists():
             self._workflow.dag.forcefiles.add(str(path))
 
-    def _needs(self, rule: str, wildcards: Any) -> "resources.Needs":
-        return resources.needs(self._job(rule, wildcards), self._on_disk)
+    def _needs(self, rule: str, wildcards: Any) -> Needs:
+        return needs(self._job(rule, wildcards), self._on_disk)
 
     def _retries(self) -> int:
         return getattr(self._workflow.execution_settings, "retries", 0)
@@ -126,7 +133,7 @@ class Wiring:
 
 
 def _choose_study(workflow: Any, config: Mapping[str, Any]) -> Study:
-    """``study=`` wins, then a configuration file, then a whole study in `config`, then the default."""
+    """``study=`` wins, then a configuration file, a study in `config`, and the default."""
     if name := os.environ.get(STUDY_VARIABLE) or config.get("study"):
         overrides = {key: value for key, value in config.items() if key != "study"}
         return load_study(find_study(str(name)), overrides)

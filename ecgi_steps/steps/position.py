@@ -1,0 +1,20 @@
+"""Correct the heart's position from the torso signals, once for all methods that ask."""
+
+import xarray as xr
+
+from ecgi_steps.inverse.reposition import reposition
+from ecgi_steps.io.labels import labelled
+from ecgi_steps.steps.problems import problems_of
+from ecgi_steps.steps.task import Task
+from ecgi_steps.steps.trials import stack_trials
+
+
+def run(task: Task) -> xr.Dataset:
+    trials = []
+    for given in problems_of(task.conductor("model"), task.open("signals")):
+        problem, found = reposition(given)
+        nodes = problem.needs_heart("The position fit").nodes
+        found["heart_nodes"] = labelled(("node", "xyz"), nodes, "corrected heart", "mm")
+        found["transfer"] = labelled(("lead", "node"), problem.transfer, "its transfer matrix")
+        trials.append(xr.Dataset(found))
+    return stack_trials(trials)
