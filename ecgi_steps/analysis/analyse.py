@@ -23,11 +23,11 @@ VARIABLES = {
     "qrs_window": (("bound",), "ms", "start and end of the search for activation"),
     "cycle_length": ((), "ms", "median interval between beats"),
     "dominant_frequency": (("node",), "Hz", "dominant frequency"),
-    "regularity": (("node",), "1", "share of the band's power at the dominant frequency"),
+    "regularity": (("node",), "1", "regularity of the rhythm: 0 for noise, 1 if periodic"),
     "phase": (("node", "time"), "rad", "phase"),
     "singularity_density": (("node",), "1", "spatial mass function of the dominant rotor"),
     "singularity_path": (("time", "xyz"), "mm", "position of the dominant rotor"),
-    "singularity_sense": (("time",), "1", "dominant rotor from outside: 1 anticlockwise, -1 not"),
+    "singularity_sense": (("time",), "1", "seen from outside: 1 anticlockwise, -1 clockwise"),
     "rotor_count": (("time",), "1", "number of rotors"),
 }
 
@@ -70,6 +70,8 @@ def analyse(
     maps = {} if rhythm == "fibrillation" else beat_maps(signals, heart, settings)
     if rhythm != "paced":
         maps |= _periodic_maps(signals, heart, rhythm, settings)
+    if rhythm == "sinus" and "phase" in maps and np.isnan(maps["cycle_length"]):
+        log.warning("Fewer than two beats were found, so the dominant frequency means little.")
     dataset = xr.Dataset(attrs={"rhythm": rhythm, "rate": rate})
     for name, array in maps.items():
         dimensions, units, long_name = VARIABLES[name]
@@ -100,5 +102,7 @@ def _periodic_maps(
     phase = phase_map(signals, frequency, band[0])
     maps = {"dominant_frequency": frequency, "regularity": regularity, "phase": phase}
     if rhythm == "fibrillation":
-        maps |= rotor_maps(phase, frequency, heart, signals.rate, min_turns=options.min_turns)
+        maps |= rotor_maps(
+            phase, frequency, regularity, heart, signals.rate, min_turns=options.min_turns
+        )
     return maps

@@ -37,8 +37,9 @@ def beat_maps(signals: Electrograms, heart: Surface, options: Options) -> dict[s
     maps["activation_time"] = (qrs.start + times) * ms
     maps["origin"] = heart.nodes[find_origin(times, heart)]
     maps["qrs_window"] = np.array([qrs.start, qrs.stop - 1]) * ms
-    if len(complexes) > 1:
-        maps["cycle_length"] = np.median(np.diff([each.stop for each in complexes])) * ms
+    ends = [each.stop for each in complexes if each.stop < signals.samples]
+    if len(ends) > 1:
+        maps["cycle_length"] = np.median(np.diff(ends)) * ms
 
     next_beat = min((each.start for each in complexes if each.start >= qrs.stop), default=None)
     if t_wave := find_t_wave(signals, qrs, next_beat or signals.samples):

@@ -10,7 +10,9 @@ from ecgi_steps.analysis.waves import QRS_WIDTH
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 
-REGULARITY_HALF_WIDTH_HZ = 0.75
+HARMONIC_TOLERANCE = 2
+"""In bins of the spectrum: 0.5 Hz with windows of 2 s."""
+PEAK_HALF_WIDTH_HZ = 0.75
 
 
 def welch(signals: Floats, rate: float, *, seconds: float = WELCH_SECONDS) -> tuple[Floats, Floats]:
@@ -30,7 +32,7 @@ def welch(signals: Floats, rate: float, *, seconds: float = WELCH_SECONDS) -> tu
 def dominant_frequency(
     signals: Electrograms, band: tuple[float, float], *, separate_beats: bool = False
 ) -> tuple[Floats, Floats]:
-    """Each node's dominant frequency within `band`, and the share of the band's power near it.
+    """Each node's dominant frequency within `band`, and its regularity.
 
     `separate_beats` are brief spikes whose power lies in their tenth harmonic or so. Their rate is
     read from the squared slope, in windows long enough to hold two slow beats.
@@ -52,10 +54,7 @@ def dominant_frequency(
         # One more bin on each side lets a peak lie on the band's edge.
         grid, power = (each[..., inside[0] - 1 : inside[-1] + 2] for each in (grid, power))
         frequency[nodes] = _fundamental(grid, power, share=0.5 if separate_beats else 0.1)
-        half_width = REGULARITY_HALF_WIDTH_HZ / (1 + separate_beats)
-        near = np.abs(grid - frequency[nodes, None]) <= half_width
-        inner = power[:, 1:-1] + np.finfo(power.dtype).tiny
-        regularity[nodes] = (inner * near[:, 1:-1]).sum(axis=1) / inner.sum(axis=1)
+        regularity[nodes] = _regularity(grid[1:-1], power[:, 1:-1], frequency[nodes])
     return np.where(signals.good, frequency, np.nan), np.where(signals.good, regularity, np.nan)
 
 
@@ -68,12 +67,26 @@ def _fundamental(grid: Floats, power: Floats, *, share: float) -> Floats:
     top = np.where(
         np.isfinite(peaks).any(axis=1), peaks.argmax(axis=1), 1 + level[:, 1:-1].argmax(axis=1)
     )
-    highest = grid[0] + step * refine_peaks(level, top)
-    frequency, least = highest, level[rows, top] + np.log(share)
-    for divisor in range(2, int(grid[-1] / grid[1]) + 1):
-        target = highest / divisor
-        nearby = np.where(np.abs(grid - target[:, None]) <= 2 * step, peaks, -np.inf)
-        candidate = grid[0] + step * refine_peaks(level, nearby.argmax(axis=1))
-        better = (nearby.max(axis=1) > least) & (np.abs(candidate - target) <= step / 2)
-        frequency = np.where(better, candidate, frequency)
+    frequency, least = grid[0] + step * refine_peaks(level, top), level[rows, top] + np.log(share)
+    peaks = np.where(peaks > least[:, None], peaks, -np.inf)
+    # Of a half, a third and a fifth, the closest fit wins. Twice over reaches quarters and sixths.
+    for _ in range(2):
+        highest, closest = frequency, np.full(len(power), HARMONIC_TOLERANCE * step)
+        for target in (highest / 2, highest / 3, highest / 5):
+            is_near = np.abs(grid - target[:, None]) <= (HARMONIC_TOLERANCE + 0.5) * step
+            nearby = np.where(is_near, peaks, -np.inf)
+            candidate = grid[0] + step * refine_peaks(level, nearby.argmax(axis=1))
+            misfit = np.where(np.isfinite(nearby).any(axis=1), np.abs(candidate - target), np.inf)
+            frequency = np.where(misfit < closest, candidate, frequency)
+            closest = np.minimum(misfit, closest)
     return frequency
+
+
+def _regularity(grid: Floats, power: Floats, frequency: Floats) -> Floats:
+    """The share of `power` near `frequency` and its harmonics, from 0 if flat to 1 if periodic."""
+    fundamental = frequency[:, None]
+    offset = np.abs(grid - np.maximum(np.round(grid / fundamental), 1) * fundamental)
+    near = offset <= np.minimum(PEAK_HALF_WIDTH_HZ, fundamental / 4)
+    share = (power * near).sum(axis=1) / (power.sum(axis=1) + np.finfo(power.dtype).tiny)
+    by_chance = near.sum(axis=1) / (len(grid) + 1)
+    return np.clip((share - by_chance) / (1 - by_chance), 0, 1)

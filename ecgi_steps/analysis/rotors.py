@@ -20,10 +20,17 @@ REACH = 0.25
 FASTEST_SHARE = 0.02
 """The highest frequency is the one that this share of the heart's area reaches."""
 FASTEST_WITHIN_HZ = 0.5
+LEAST_REGULARITY = 0.3
 
 
 def rotor_maps(
-    phase: Floats, frequency: Floats, heart: Surface, rate: float, *, min_turns: float
+    phase: Floats,
+    frequency: Floats,
+    regularity: Floats,
+    heart: Surface,
+    rate: float,
+    *,
+    min_turns: float,
 ) -> dict[str, Any]:
     """The dominant rotor's path, sense and mass function, and the number of all rotors."""
     nodes, samples = phase.shape
@@ -43,7 +50,7 @@ def rotor_maps(
         is_rotor = turns >= min_turns
         count += np.bincount(points.frame[is_rotor[label]], minlength=len(count))
 
-        fastest = _fastest_region(local, heart)
+        fastest = _fastest_region(local, local_median(regularity[source], heart), heart)
         inside = np.bincount(label, fastest[points.node]) >= np.bincount(label) / 2
         lead = np.bincount(label, _lead(frames, source, heart)[points.node])
         chosen = _dominant(points, label, np.where(is_rotor & inside, lead, 0))
@@ -64,11 +71,19 @@ def rotor_maps(
     }
 
 
-def _fastest_region(frequency: Floats, heart: Surface) -> Mask:
+def _fastest_region(frequency: Floats, regularity: Floats, heart: Surface) -> Mask:
+    """Only regular nodes have a say: the highest frequencies are otherwise those of noise."""
+    regular = regularity >= LEAST_REGULARITY
+    if heart.node_areas[regular].sum() < 2 * FASTEST_SHARE * heart.node_areas.sum():
+        log.warning("The activity is too irregular to have a region of highest frequency.")
+        return np.zeros_like(regular)
     highest = np.quantile(
-        frequency, 1 - FASTEST_SHARE, weights=heart.node_areas, method="inverted_cdf"
+        frequency * regular, 1 - FASTEST_SHARE, weights=heart.node_areas, method="inverted_cdf"
     )
-    return frequency >= highest - FASTEST_WITHIN_HZ
+    # A rotor's own core is irregular, and belongs to the region if it keeps the region's pace.
+    return (frequency >= highest - FASTEST_WITHIN_HZ) & (
+        regular | (frequency <= highest + FASTEST_WITHIN_HZ)
+    )
 
 
 def _lead(phase: Floats, source: Integers, heart: Surface) -> Floats:

@@ -1,9 +1,13 @@
 """Smoothed derivatives, and peaks placed between samples."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgi_steps.arrays import Floats, Integers
+
+Padding = Literal["edge", "reflect"]
 
 
 def smooth(signals: Floats, width: float) -> Floats:
@@ -21,13 +25,13 @@ def slope(signals: Floats, width: float) -> Floats:
     return np.gradient(smooth(signals, width), axis=-1)
 
 
-def running_median(signals: Floats, reach: int) -> Floats:
+def running_median(signals: Floats, reach: int, *, ends: Padding = "edge") -> Floats:
     """The median of each sample and `reach` more on either side."""
-    return np.partition(_windows(signals, reach), reach, axis=-1)[..., reach].copy()
+    return np.partition(_windows(signals, reach, ends), reach, axis=-1)[..., reach].copy()
 
 
-def _windows(signals: Floats, reach: int) -> Floats:
-    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(reach, reach)], mode="edge")
+def _windows(signals: Floats, reach: int, ends: Padding = "edge") -> Floats:
+    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(reach, reach)], mode=ends)
     return sliding_window_view(padded, 2 * reach + 1, axis=-1)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ecgi_steps.analysis.electrograms import Electrograms
 from ecgi_steps.analysis.slopes import running_median, slope, smooth
 from ecgi_steps.arrays import Floats
+from ecgi_steps.notes import log
 
 ONLY_QRS = 0.25
 """A record up to this long has no room for a T wave, and is taken whole."""
@@ -26,11 +27,20 @@ def find_complexes(signals: Electrograms) -> list[slice]:
         energy += (slope(signals.read(nodes), QRS_WIDTH * rate) ** 2).sum(axis=0)
     margin, refractory = max(2, round(MARGIN * rate)), round(REFRACTORY * rate)
     # The running median removes pacing spikes, and bridges brief lulls within a complex.
-    activity = running_median(np.sqrt(energy), margin)
-    activity -= np.quantile(activity, 0.1)
+    activity = running_median(np.sqrt(energy), margin, ends="reflect")
+    floor = np.quantile(activity, 0.1)
+    activity -= floor
+    # Filters leave transients at a record's ends, which must not set the scale.
+    highest = activity[2 * margin : -2 * margin].max() if samples > 4 * margin else 0
+    if highest <= floor:
+        log.warning(
+            "No QRS stands out from the rest of the record, so the activation map is doubtful. "
+            "Regularise more, or give qrs_ms."
+        )
+        return [slice(0, min(samples, round(LONGEST_QT * rate)))]
 
     complexes = []
-    unclaimed, least = activity.copy(), 0.5 * activity.max()
+    unclaimed, least = activity.copy(), 0.5 * highest
     while unclaimed[peak := int(unclaimed.argmax())] > least:
         first, last = _run_above(activity, peak, 0.25, refractory)
         # A paced beat begins slowly, with few nodes active.
@@ -39,7 +49,7 @@ def find_complexes(signals: Electrograms) -> list[slice]:
         stop = last + 1 + max(margin, (last - first) // 4)
         complexes.append(slice(max(0, start), min(samples, stop)))
         unclaimed[max(0, min(start, peak - refractory)) : max(stop, peak + refractory)] = 0
-    return sorted(complexes, key=lambda each: each.start) or [slice(0, samples)]
+    return sorted(complexes, key=lambda each: each.start)
 
 
 def find_t_wave(signals: Electrograms, qrs: slice, stop: int) -> slice | None:
