@@ -1,8 +1,10 @@
 """Signals as they were recorded, with what their file says about them."""
 
+import math
 from dataclasses import dataclass
 
 from ecgi_steps.arrays import Floats, Mask
+from ecgi_steps.errors import EcgiError
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +23,20 @@ class Recording:
     activation_time: Floats | None = None
     paced_lead: int | None = None
     outside: Floats | None = None
+
+
+def common_rate(heart: Recording | None, torso: Recording) -> float | None:
+    """The rate of a pair, which must have been recorded together."""
+    if heart is None:
+        return torso.rate
+    if heart.values.shape[1] != torso.values.shape[1]:
+        raise EcgiError(
+            f"heart_signals has {heart.values.shape[1]} samples and torso_signals "
+            f"{torso.values.shape[1]}. They must be recorded together; a window cuts both."
+        )
+    if heart.rate and torso.rate and not math.isclose(heart.rate, torso.rate, rel_tol=1e-5):
+        raise EcgiError(
+            f"heart_signals is at {heart.rate:g} Hz and torso_signals at {torso.rate:g} Hz. "
+            "Set rate, or resample one."
+        )
+    return heart.rate or torso.rate

@@ -7,12 +7,11 @@ import numpy as np
 import xarray as xr
 
 from ecgi_steps.arrays import Floats
-from ecgi_steps.errors import EcgiError
 from ecgi_steps.io.case import cut_simulation, load_heart_signals, load_torso_signals, load_transfer
 from ecgi_steps.io.conductor import Conductor
 from ecgi_steps.io.labels import labelled, time_axis
 from ecgi_steps.measure.filters import apply_filter
-from ecgi_steps.measure.recording import Recording
+from ecgi_steps.measure.recording import Recording, common_rate
 from ecgi_steps.steps.task import Task
 
 
@@ -25,7 +24,7 @@ def run(task: Task) -> xr.Dataset:
         assert heart is not None
         matrix = settings["forward_matrix"]
         torso = _forward(load_transfer(matrix, conductor) if matrix else conductor.matrix(), heart)
-    rate = _common_rate(heart, torso)
+    rate = common_rate(heart, torso)
 
     variables = {
         "torso": labelled(("lead", "time"), torso.values, "torso potential before noise", "mV"),
@@ -67,19 +66,3 @@ def _forward(transfer: Floats, heart: Recording) -> Recording:
     transfer = transfer.astype(heart.values.dtype, copy=False)
     torso = Recording(transfer @ heart.values, np.zeros(len(transfer), bool), heart.rate)
     return torso if heart.outside is None else replace(torso, outside=transfer @ heart.outside)
-
-
-def _common_rate(heart: Recording | None, torso: Recording) -> float | None:
-    if heart is None:
-        return torso.rate
-    if heart.values.shape[1] != torso.values.shape[1]:
-        raise EcgiError(
-            f"heart_signals has {heart.values.shape[1]} samples and torso_signals "
-            f"{torso.values.shape[1]}. They must be recorded together; a window cuts both."
-        )
-    if heart.rate and torso.rate and not np.isclose(heart.rate, torso.rate):
-        raise EcgiError(
-            f"heart_signals is at {heart.rate:g} Hz and torso_signals at {torso.rate:g} Hz. "
-            "Set rate, or resample one."
-        )
-    return heart.rate or torso.rate
