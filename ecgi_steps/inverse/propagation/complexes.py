@@ -1,0 +1,56 @@
+"""Finds the QRS complexes in torso signals. Lengths of time are in seconds."""
+
+import numpy as np
+from scipy import ndimage
+
+from ecgi_steps.arrays import Floats
+
+SPIKE = 0.005
+"""The longest pacing spike."""
+SMOOTHING = 0.004
+LULL = 0.02
+"""The longest pause within a complex."""
+REFRACTORY = 0.25
+BRISK = 0.2
+"""The share of a complex's greatest speed that marks its brisk part."""
+BEFORE, AFTER = 0.7, 0.12
+"""A paced beat is faint at first, so its window reaches out by these shares of the brisk part."""
+
+
+def without_spikes(signals: Floats, rate: float) -> Floats:
+    """`signals` (lead, time), with the running median in place of brief, lone excursions."""
+    reach = round(SPIKE * rate)
+    steady = ndimage.median_filter(signals, (1, 2 * reach + 1), mode="mirror")
+    excursion = np.linalg.norm(signals - steady, axis=0)
+    # A sharp QRS departs from its median too, but then so do the samples around it.
+    around = ndimage.median_filter(excursion, 4 * reach + 1, mode="mirror")
+    level = np.linalg.norm(steady, axis=0)
+    spike = excursion > np.maximum(5 * around, np.maximum(level, 0.05 * level.max()))
+    return np.where(ndimage.binary_dilation(spike), steady, signals)
+
+
+def speed_of(signals: Floats, rate: float) -> Floats:
+    """(time): how fast the torso's map changes."""
+    width = max(SMOOTHING * rate, 0.7)
+    slopes = ndimage.gaussian_filter1d(signals, width, order=1, mode="nearest")
+    return np.linalg.norm(slopes, axis=0)
+
+
+def find_complexes(signals: Floats, rate: float) -> list[slice]:
+    """A window around each complex, in order. `signals` (component, time) have no spikes."""
+    speed, samples = speed_of(signals, rate), signals.shape[1]
+    lull, refractory = max(round(LULL * rate), 1), round(REFRACTORY * rate)
+    if samples > refractory:
+        speed = np.sqrt(np.maximum(speed**2 - np.quantile(speed, 0.25) ** 2, 0))  # less the noise
+    windows, unclaimed = [], speed.copy()
+    while unclaimed[peak := int(unclaimed.argmax())] > 0.5 * speed.max():
+        low, high = max(peak - refractory, 0), min(peak + refractory + 1, samples)
+        brisk = low + np.flatnonzero(unclaimed[low:high] > BRISK * speed[peak])
+        runs = np.split(brisk, 1 + np.flatnonzero(np.diff(brisk) > lull))
+        first, last = next((run[0], run[-1] + 1) for run in runs if run[-1] >= peak)
+        start, stop = round(first - BEFORE * (last - first)), round(last + AFTER * (last - first))
+        # A record that was cut to the QRS is taken whole.
+        start, stop = start if start > lull / 2 else 0, stop if stop < samples - lull else samples
+        windows.append(slice(start, stop))
+        unclaimed[min(low, start) : max(high, stop)] = 0
+    return sorted(windows, key=lambda window: window.start)

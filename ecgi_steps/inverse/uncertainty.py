@@ -1,0 +1,47 @@
+"""A posterior as a result: the potentials, their SD, and what the electrodes can see."""
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Floats, Mask
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.inverse.results import labelled
+from ecgi_steps.inverse.selection import LARGE
+from ecgi_steps.inverse.smooth_prior import SmoothPosterior
+from ecgi_steps.notes import log
+
+
+def smooth_result(smooth: SmoothPosterior) -> xr.Dataset:
+    """`potential` and `potential_sd` (node, time), `resolution` (node) and `model_error`."""
+    problem, dims = smooth.problem, ("node", "time")
+    variables = {
+        "potential": labelled(dims, smooth.mean(), "heart potential", "mV"),
+        "resolution": resolution_variable(smooth),
+        "model_error": labelled((), smooth.variances.model_error, "estimated relative model error"),
+    }
+    if problem.nodes * problem.samples < LARGE:
+        name = "posterior SD of the heart potential"
+        variables["potential_sd"] = labelled(dims, smooth.deviation(), name, "mV")
+    else:
+        log.info("The record is too large for potential_sd. A time window would give it.")
+    return xr.Dataset(variables)
+
+
+def resolution_variable(smooth: SmoothPosterior) -> xr.Variable:
+    return labelled("node", smooth.resolution(), "share of the variance that the leads resolve")
+
+
+def resolution_map(problem: Problem) -> Floats:
+    """(node), from 0 to 1: how much of each node's potential these leads can tell.
+
+    It holds for smooth potentials, at the noise and model error that the signals show.
+    """
+    return SmoothPosterior.of(problem).resolution()
+
+
+def origin_region(probability: Floats, areas: Floats, level: float = 0.95) -> Mask:
+    """The smallest part of the surface that holds `level` of the origin's `probability` (node)."""
+    order = np.argsort(-probability / areas)
+    region = np.zeros(len(order), bool)
+    region[order] = np.cumsum(probability[order]) - probability[order] < level
+    return region

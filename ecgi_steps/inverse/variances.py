@@ -1,0 +1,82 @@
+"""Splits the signals' power into the heart's share, model error and noise, by their evidence.
+
+In the basis of a decomposition, with values σₖ and ranks k = 1, 2, …, the signals have the variance
+
+    vₖ = heart (σₖ/σ₁)² + model / k² + noise.
+
+The three can be told apart because they fall so differently. What comes from the heart fades
+exponentially with the rank. A wrong organ or electrode lies near the skin, and leaves an error that
+fades only as a power. Noise does not fade at all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgi_steps.arrays import Floats
+
+LOUDNESS = np.logspace(-7, 4, 45)
+"""How much stronger than the record's mean a single column may be, in power."""
+_FLOOR = 1e-14  # of the strongest component's power: rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Variances:
+    """What the `heart` and the `model`'s error add to each component, and the `noise` in all."""
+
+    heart: Floats
+    model: Floats
+    noise: float
+    misfit: float = 0.0
+
+    @property
+    def model_error(self) -> float:
+        """The size of the model's error against that of the heart's signals."""
+        return float(np.sqrt(self.model.sum() / self.heart.sum()))
+
+    @property
+    def passed(self) -> Floats:
+        """The Wiener factor of each component, at the record's mean loudness."""
+        return self.heart / (self.heart + self.model + self.noise)
+
+    def leading(self, count: int) -> "Variances":
+        return Variances(self.heart[:count], self.model[:count], self.noise, self.misfit)
+
+    def filters(self, power: Floats) -> tuple[Floats, Floats]:
+        """The Wiener factors (component, column) and the loudness (column) for squared signals.
+
+        Model error grows with the heart's signals and noise does not, so each column has its own
+        factors: their posterior mean over its loudness.
+        """
+        total = np.outer(LOUDNESS, self.heart + self.model) + self.noise
+        misfit = np.log(total).sum(axis=1, keepdims=True) + (1 / total) @ power
+        chances = np.exp((misfit.min(axis=0) - misfit) / 2)
+        chances /= chances.sum(axis=0)
+        return (np.outer(LOUDNESS, self.heart) / total).T @ chances, LOUDNESS @ chances
+
+
+def fit_variances(gains: Floats, power: Floats) -> Variances:
+    """The variances that best explain `power`, the mean square of each component over time.
+
+    `gains` is σₖ², or 0 for the lead patterns that the matrix cannot make. The likelihood gives
+    each octave of rank the same weight: otherwise the many weak components, which say little about
+    where the heart's share ends, would outvote the few that do.
+    """
+    rank = np.arange(1.0, len(power) + 1)
+    shapes = np.column_stack([gains / gains[0], rank**-2, np.ones(len(rank))])
+    unit = float(power.max()) or 1.0
+    power = np.maximum(power / unit, _FLOOR)
+    sizes = np.array([power[:3].mean(), power[:3].mean() / 100, power[len(power) // 2 :].mean()])
+    for _ in range(100):  # a fixed point of the gradient, which keeps the sizes positive
+        total = shapes @ sizes
+        sizes *= ((power / total**2 / rank) @ shapes / ((1 / total / rank) @ shapes)) ** 0.7
+        sizes = np.maximum(sizes, _FLOOR)
+    total = shapes @ sizes
+    heart, model, noise = (shapes * sizes * unit).T
+    return Variances(heart, model, noise[0], float(np.sum((np.log(total) + power / total) / rank)))
+
+
+def completed(sigma: Floats, power: Floats, outside: float, count: int) -> tuple[Floats, Floats]:
+    """Gains and power of all `count` lead patterns; those beyond `sigma` share `outside`."""
+    spare = max(count - len(sigma), 0)
+    return np.r_[sigma**2, np.zeros(spare)], np.r_[power, np.full(spare, outside / max(spare, 1))]
