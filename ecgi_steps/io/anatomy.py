@@ -11,6 +11,7 @@ from ecgi_steps.geometry.clearance import pull_back
 from ecgi_steps.geometry.decimation import decimate
 from ecgi_steps.geometry.nesting import check_nesting, nesting_fault
 from ecgi_steps.geometry.repair import repair
+from ecgi_steps.geometry.self_crossing import self_crossings
 from ecgi_steps.geometry.spatial import contains, crossings
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.geometry.topology import patches, place
@@ -145,6 +146,11 @@ def _prepare(given: Surface, spec: SurfaceFile, role: str) -> tuple[Surface, Nod
         surface, coarser = decimate(surface, spec.max_nodes)
         node_map = NodeMap(node_map.kept[coarser.kept], node_map.spread @ coarser.spread)
     _check_parts(surface, role)
+    if len(places := self_crossings(surface)):
+        log.warning(
+            f"{surface.name} passes through itself at {len(places)} point(s), the first at "
+            f"{place(places[0])}. Results are unreliable there: mend it in a mesh editor."
+        )
     return surface, node_map
 
 

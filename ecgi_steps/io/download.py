@@ -21,7 +21,7 @@ def download(entry: Entry, target: Path) -> None:
             entry.address, entry.sha256, target.name, target.parent, downloader=downloader
         )
     except requests.HTTPError as error:
-        cause = f"the server answered {error.response.status_code} {error.response.reason}"
+        cause = f"the server refused it ({str(error).partition(' for url')[0]})"
     except requests.Timeout:
         cause = f"the server was silent for {PATIENCE} s"
     except requests.RequestException:

@@ -32,7 +32,7 @@ def inspect_file(name: str) -> Facts:
         source.one_of({}, "surface, signals, matrix or electrodes")
     candidates = []
     for path, describe in found[:MOST_CANDIDATES]:
-        with _quietly() as notes:
+        with _quietly() as notes, np.errstate(all="ignore"):
             facts = describe()
         variable = "" if len(found) == 1 and path in ("values", "nodes") else path
         candidates.append({**facts, "variable": variable, "notes": reading_notes + notes})

@@ -14,9 +14,19 @@ from ecgi_steps.io.variables import Source
 from ecgi_steps.limits import MAX_SAMPLES
 from ecgi_steps.notes import log
 
+LARGEST = 1e15  # anything beyond is a mark for a missing value
 USUAL_NAMES = ("potvals", "potential")
-_RATES = ("samplefrequency", "samplingfrequency", "samplingrate", "samplerate", "fs", "rate")
-_RATES += ("fsample", "srate", "sfreq", "frequency")
+_RATES = (
+    "samplefrequency",
+    "samplingfrequency",
+    "samplingrate",
+    "samplerate",
+    "fs",
+    "rate",
+    "fsample",
+    "srate",
+    "sfreq",
+)
 _NAMES = ("leadnames", "channelnames", "labels", "label", "names", "leads", "channels")
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "ms": 1e-3, "milliseconds": 1e-3}
 
@@ -171,7 +181,7 @@ def _orientation(source: Source, path: str, count: int | None) -> str:
     if len(named) == 1:
         return named[0]
     # A signal changes less from one sample to the next than from one lead to the next.
-    part = np.nan_to_num(values[:2000, :2000].astype(float), posinf=0, neginf=0)
+    part = np.where(np.abs(values[:2000, :2000]) < LARGEST, values[:2000, :2000], 0).astype(float)
     down, across = (np.abs(np.diff(part, axis=axis)).mean() for axis in (0, 1))
     if max(down, across) > 1.5 * min(down, across) and max(rows, columns) < 20 * min(rows, columns):
         guess, reason = "rows" if across < down else "columns", "they are smoother that way"

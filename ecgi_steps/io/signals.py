@@ -10,7 +10,7 @@ from ecgi_steps.errors import EcgiError
 from ecgi_steps.io.cleaning import clean, window_slice
 from ecgi_steps.io.formats.contents import Array
 from ecgi_steps.io.numbers import ABSENT, pick_numbers, spans
-from ecgi_steps.io.signal_file import USUAL_NAMES, SignalFile, open_signals, signal_paths
+from ecgi_steps.io.signal_file import LARGEST, USUAL_NAMES, SignalFile, open_signals, signal_paths
 from ecgi_steps.io.specs import SignalsFile, Window
 from ecgi_steps.io.variables import Source
 from ecgi_steps.measure.quality import fill_gaps, flat_leads, suspect_leads
@@ -56,7 +56,7 @@ def recording_of(
     positions: Floats | None = None,
 ) -> Recording:
     name, names = found.source.name, found.names
-    rows = np.arange(len(found.values))
+    rows: Integers = np.arange(len(found.values))
     if spec.rows:
         of = f"leads of {name}"
         rows = pick_numbers(spec.rows, len(rows), of=of, names=names, allow_absent=True)
@@ -130,7 +130,7 @@ def _in_millivolts(found: SignalFile, rows: Integers, spec: SignalsFile) -> Floa
         for lead, row in enumerate(rows):  # one at a time, to hold no second copy
             values[lead] = np.nan if row == ABSENT else raw[row]
             values[lead] *= scales[lead]
-            values[lead, np.abs(values[lead]) > 1e15] = np.nan  # a fill value
+            values[lead, np.abs(values[lead]) > LARGEST] = np.nan
     return values
 
 

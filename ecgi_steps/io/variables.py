@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, takewhile
 from typing import TypeVar
 
 import numpy as np
@@ -52,18 +54,27 @@ class Source:
 
     def beside(self, path: str, names: Iterable[str]) -> Array | None:
         """A variable of one of these names: `path`'s attribute, its sibling or a parent's."""
-        known = {
-            key.lower().replace("_", ""): key
-            for key, values in self.contents.variables.items()
-            if values.size and (values.dtype.kind != "U" or any(values.ravel()))
-        }
         parts = path.split(".") if path else []
         for depth in range(len(parts), -1, -1):
             for name in names:
-                wanted = join(".".join(parts[:depth]), name).lower().replace("_", "")
-                if wanted in known:
-                    return self.contents.variables[known[wanted]].ravel()
+                wanted = _folded(join(".".join(parts[:depth]), name))
+                if wanted in self._stated:
+                    return self._stated[wanted].ravel()
+                # MATLAB keeps a list of names as a cell array.
+                cells = list(
+                    takewhile(self._stated.__contains__, (f"{wanted}.{n}" for n in count()))
+                )
+                if cells and all(self._stated[cell].dtype.kind == "U" for cell in cells):
+                    return np.hstack([self._stated[cell] for cell in cells])
         return None
+
+    @cached_property
+    def _stated(self) -> dict[str, Array]:
+        return {
+            _folded(path): values
+            for path, values in self.contents.variables.items()
+            if values.size and (values.dtype.kind != "U" or any(values.ravel()))
+        }
 
     def numeric(self, ndim: int) -> list[str]:
         """The named arrays of numbers with this many axes longer than 1."""
@@ -71,14 +82,14 @@ class Source:
 
     def matrices(self) -> list[str]:
         """The named two-dimensional arrays that are no part of a mesh."""
-        taken = {path for pair in self._all_meshes().values() for path in pair} | {"nodes"}
+        taken = {path for pair in self._all_meshes.values() for path in pair} | {"nodes"}
         return [path for path in self.numeric(2) if path not in taken]
 
     def meshes(self) -> dict[str, tuple[str, str]]:
         """The paths of the nodes and the faces of each named mesh."""
         return {
             name: pair
-            for name, pair in self._all_meshes().items()
+            for name, pair in self._all_meshes.items()
             if self.covers(name) or any(map(self.covers, pair))
         }
 
@@ -104,16 +115,25 @@ class Source:
             if values.dtype.kind in "biuf" and values.size and self[path].ndim == ndim
         ]
 
+    @cached_property
     def _all_meshes(self) -> dict[str, tuple[str, str]]:
         tables = self._numeric(2)
         nodes = _by_stem([path for path in tables if 3 in self[path].shape], _NODE_NAMES, "v")
         faces = _by_stem(
             [path for path in tables if {3, 4} & {*self[path].shape}], _FACE_NAMES, "f"
         )
-        return {stem or path: (path, faces[stem]) for stem, path in nodes.items() if stem in faces}
+        named = {stem or path: (path, faces[stem]) for stem, path in nodes.items() if stem in faces}
+        if named or len(tables) != 2:
+            return named
+        # Whatever they are called, these two arrays can be nothing else.
+        return {
+            first: (first, second)
+            for first, second in (tables, tables[::-1])
+            if _could_be_mesh(self[first], self[second])
+        }
 
     def _listed(self, paths: list[str]) -> str:
-        meshes = self._all_meshes()
+        meshes = self._all_meshes
 
         def described(path: str) -> str:
             if path in meshes:
@@ -130,6 +150,17 @@ class Source:
             return ""
         names = ", ".join(self.contents.skipped[:5])
         return f" Objects and complex arrays ({names}) cannot be read: save them as plain arrays."
+
+
+def _could_be_mesh(nodes: Array, faces: Array) -> bool:
+    if 3 not in nodes.shape or 3 not in faces.shape or faces.size <= nodes.size:
+        return False
+    numbers = np.unique(faces)
+    return any(np.array_equal(numbers, first + np.arange(nodes.size // 3)) for first in (0, 1))
+
+
+def _folded(path: str) -> str:
+    return path.lower().replace("_", "")
 
 
 def _by_stem(paths: list[str], names: str, letter: str) -> dict[str, str]:

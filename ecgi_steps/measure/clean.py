@@ -8,7 +8,7 @@ from ecgi_steps.arrays import Floats, Integers
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.measure.filters import butterworth
 
-HUM_STRETCH = 2.0  # s over which the hum is taken to change only linearly
+HUM_STRETCH = 2.0  # s in each fit
 HARMONICS = 8
 REFRACTORY = 0.2  # s between beats, at least
 ALIGNED_OVER = 0.06  # s each side of a beat's peak
@@ -41,8 +41,8 @@ def remove_mains(signals: Floats, rate: float, mains_hz: float) -> Floats:
     ramp = np.linspace(-1, 1, length)[:, None]
     phases = 2 * np.pi * np.outer(np.arange(length) / rate, harmonics)
     hum = np.hstack([np.cos(phases), np.sin(phases)])
-    if length >= rate:  # in less than a second the mains does not drift
-        hum = np.hstack([hum, ramp * hum])
+    # The mains drifts, so its amplitudes are polynomials, of a higher degree for each second.
+    hum = np.hstack([ramp**degree * hum for degree in range(1 + round(length / rate - 0.4))])
     taper = np.hanning(length + 2)[1:-1]
     design = np.hstack([hum, ramp ** np.arange(4)])
     fit = (np.linalg.pinv(np.sqrt(taper)[:, None] * design) * np.sqrt(taper))[: hum.shape[1]]
@@ -97,4 +97,7 @@ def find_beats(signals: Floats, rate: float) -> tuple[Integers, int]:
 
 def average_beats(signals: Floats, peaks: Integers, before: int, after: int) -> Floats:
     """The mean of the stretches from `before` samples ahead of each peak to `after` past it."""
-    return sum(signals[:, peak - before : peak + after + 1] for peak in peaks) / len(peaks)
+    total = np.zeros((len(signals), before + after + 1))
+    for peak in peaks:
+        total += signals[:, peak - before : peak + after + 1]
+    return total / len(peaks)

@@ -49,7 +49,9 @@ def suspect_leads(signals: Floats, positions: Floats | None = None) -> dict[str,
         "copies of each other": copies[copy_of.ravel()] > 1,
     }
     if positions is not None and len(positions) >= 4 * NEIGHBOURS:
-        suspects["reversed or misplaced"] = _against_neighbours(centred, positions)
+        # A small lead lies where the field changes sign, and may take any shape.
+        sizeable = sizes > 0.25 * np.median(sizes)
+        suspects["reversed or misplaced"] = sizeable & _against_neighbours(centred, positions)
     return {fault: leads for fault, leads in suspects.items() if leads.any()}
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
@@ -13,7 +14,8 @@ from ecgi_steps.io.formats.numerals import is_missing, is_number, parse_numbers
 from ecgi_steps.limits import check_shape
 from ecgi_steps.notes import log
 
-_COMMENT = ("#", "%", "//")
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")
+_FOOTER = re.compile(r"\W*(total|sum|mean|average)\b", re.IGNORECASE)
 _COMMA_DECIMALS = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?(\s+[-+]?\d+(,\d+)?([eE]\S+)?)+\s*")
 _LONGEST_PREAMBLE = 200  # lines
 
@@ -36,27 +38,30 @@ class Grid:
 
 
 def read_grid(text: str, name: str) -> Grid:
+    text = unicodedata.normalize("NFKC", text)  # full-width digits, no-break spaces
     lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    comments = [line for _, line in lines[:_LONGEST_PREAMBLE] if _is_comment(line)]
-    lines = [(n, line) for n, line in lines if not _is_comment(line)]
+    comments = [line for _, line in lines[:_LONGEST_PREAMBLE] if _COMMENT.match(line)]
+    lines = [(n, line) for n, line in lines if not _COMMENT.match(line)]
     delimiter = _delimiter([line for _, line in lines])
     lines = _without_empty_rows(lines, delimiter, name)
+    if lines and _FOOTER.match(lines[-1][1]):
+        log.info(f"{name}: passed over line {lines.pop()[0]}, which sums up the others.")
     rows = [_split(line, delimiter) for _, line in lines[:_LONGEST_PREAMBLE]]
-    start = _first_row_of_numbers(rows)
+    start = _first_row_of_numbers(rows, len(lines))
     above, body = rows[:start], lines[start:]
+    if start > 1:
+        log.info(f"{name}: its numbers start on line {body[0][0]}.")
     check_shape([len(body), len(rows[start])])
+
     claim = [int(cell) for cell in above[-1] if cell] if above and _is_count(above[-1]) else []
     if len(claim) == 2 and claim != [len(body), len(rows[start])]:
         return _wrapped(claim, body, delimiter, lines[start - 1][0])
     if len(claim) == 1 and claim[0] != len(body):
         raise EcgiError(f"it announces {claim[0]:,} rows and has {len(body):,}. Copy it again")
+
     titles = [_split(line.lstrip("#%/ \t"), delimiter) for line in comments] + above
-    values, texts, columns = _cells(body, delimiter, name)
-    # A short heading has nothing over the labels, as R writes it, or over a trailing delimiter.
-    width = max([*columns, *texts]) + 1
-    titles = [["", *row] if 0 in texts and len(row) == width - 1 else row for row in titles]
-    titles = [row for row in titles if len(row) >= width and not any(row[width + 1 :])]
-    titles = [row for row in titles if 2 * sum(map(bool, row)) > len(columns) and not claim]
+    values, texts, columns = _cells(body, delimiter, name, _filled_width(above[-1:]))
+    titles = [] if claim else _headings(titles, columns, list(texts))
     label_column = min(texts, default=None)
     return Grid(
         values,
@@ -68,12 +73,24 @@ def read_grid(text: str, name: str) -> Grid:
     )
 
 
+def _filled_width(rows: list[list[str]]) -> int:
+    return max((index + 1 for row in rows for index, cell in enumerate(row) if cell), default=0)
+
+
+def _headings(rows: list[list[str]], numbers: list[int], texts: list[int]) -> list[list[str]]:
+    """The rows that have a cell over each column, given the places of both kinds of column."""
+    width = max(numbers + texts) + 1
+    # R writes nothing over a column of labels.
+    rows = [["", *row] if 0 in texts and len(row) == width - 1 else row for row in rows]
+    return [
+        row
+        for row in rows
+        if _filled_width([row]) <= width <= len(row) and 2 * sum(map(bool, row)) > len(numbers)
+    ]
+
+
 def _no_table() -> EcgiError:
     return EcgiError("it is text, but holds no table of numbers and no mesh in a known format")
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT) and not line.lstrip().startswith("#N/A")
 
 
 def _is_count(row: list[str]) -> bool:
@@ -120,32 +137,34 @@ def _without_empty_rows(
     return filled
 
 
-def _first_row_of_numbers(rows: list[list[str]]) -> int:
+def _first_row_of_numbers(rows: list[list[str]], total: int) -> int:
     """Past titles, counts and headings: the first row that looks like most of the others."""
-
-    def shape(row: list[str]) -> tuple[int, int]:
-        """How many cells hold numbers, and how many hold text."""
-        numbers = sum(map(is_number, row[:50]))
-        return numbers, sum(not is_missing(cell) for cell in row[:50]) - numbers
-
-    shapes = [shape(row) for row in rows]
-    with_numbers = [each for each in shapes if each[0]]
-    if not any(numbers >= max(1, texts / 2) for numbers, texts in shapes[-5:]):
+    kinds = [_kinds(row) for row in rows]
+    if not any(numbers >= max(1, texts / 2) for numbers, texts in kinds[-5:]):
         raise _no_table()
-    # Among equally common shapes the last wins, since what is odd stands at the top.
-    usual_numbers, usual_texts = Counter(reversed(with_numbers)).most_common(1)[0][0]
-    for index, (row, (numbers, texts)) in enumerate(zip(rows, shapes, strict=True)):
-        filled = sum(map(bool, row))
-        if index + 1 < len(rows) and (
-            (_is_count(row) and filled < min(usual_numbers, 3) and not any(shapes[index + 1][1:]))
-            or (_is_count(row) and [cell for cell in row if cell] == [str(len(rows) - 1), "1"])
-            or (texts and numbers <= texts and (numbers, texts) != (usual_numbers, usual_texts))
-            or (texts and filled <= 2 < usual_numbers)
-        ):
-            continue
-        if numbers or (not texts and filled):
+    # Among equally common kinds of row the last wins, since what is odd stands at the top.
+    usual_numbers, usual_texts = Counter(k for k in reversed(kinds) if k[0]).most_common(1)[0][0]
+    for index, (row, (numbers, texts)) in enumerate(zip(rows[:-1], kinds, strict=False)):
+        cells = [cell for cell in row if cell]
+        is_count = _is_count(row) and (
+            (len(cells) < min(usual_numbers, 3) and not usual_texts)
+            or cells == [str(total - index - 1), str(len(rows[index + 1]))]
+            or (cells == [str(total - index - 1)] and usual_texts > 0)
+        )
+        is_title = texts > usual_texts and (2 * numbers <= usual_numbers or 2 * numbers < texts)
+        is_title |= texts > 0 and len(cells) <= 2 < usual_numbers
+        # "time,1,2,3": leads that are named by their numbers.
+        is_heading = texts > usual_texts and all(cell.isdigit() for cell in cells[texts:])
+        is_blank = not numbers and (texts or set(cells) <= {"-", "--"})
+        if not (is_count or is_title or is_heading or is_blank):
             return index
-    raise _no_table()
+    return len(rows) - 1
+
+
+def _kinds(row: list[str]) -> tuple[int, int]:
+    """How many of the first cells hold numbers, and how many hold text."""
+    numbers = sum(map(is_number, row[:50]))
+    return numbers, sum(not is_missing(cell) for cell in row[:50]) - numbers
 
 
 def _wrapped(shape: list[int], body: list[tuple[int, str]], delimiter: str | None, at: int) -> Grid:
@@ -162,23 +181,27 @@ def _wrapped(shape: list[int], body: list[tuple[int, str]], delimiter: str | Non
 
 
 def _cells(
-    body: list[tuple[int, str]], delimiter: str | None, name: str
+    body: list[tuple[int, str]], delimiter: str | None, name: str, headed: int
 ) -> tuple[Array, dict[int, list[str]], list[int]]:
-    """The numbers, the columns of text by their place, and the places of the numbers' columns."""
+    """The numbers, the columns of text by their place, and the places of the numbers' columns.
+
+    An empty last column counts only if it is among the first `headed`, which have a heading.
+    """
     try:  # most long files are plain, and this takes a tenth of the time and memory
         values = np.loadtxt((line for _, line in body), delimiter=delimiter, comments=None, ndmin=2)
         return values, {}, list(range(values.shape[1]))
     except ValueError:
         rows = [_split(line, delimiter) for _, line in body]
-    width = max(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
     usual = Counter(map(len, rows)).most_common(1)[0][0]
+    width = max(_filled_width(rows), min(headed, *map(len, rows)))
     for (number, _), row in zip(body, rows, strict=True):
         if len(row) < min(width, usual) or any(row[usual:]):
             raise EcgiError(
                 f"line {number} has {len(row)} cell(s) where others have {usual}. "
                 "Mend or remove that line"
             )
-    texts, columns = {}, []
+    texts = {}
+    columns: list[int] = []
     for column in range(width):
         cells = [row[column] for row in rows]
         filled = [cell for cell in cells[:_LONGEST_PREAMBLE] if not is_missing(cell)]

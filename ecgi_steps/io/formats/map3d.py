@@ -43,8 +43,9 @@ def _triples(path: Path) -> Array:
 
 def read_list(path: Path, text: str) -> Contents:
     """After a count, each line has a node and its channel, or a lead and its node."""
-    values = read_grid(text, path.name).values
-    if (count := _COUNT.match(text)) and int(count[1]) != len(values):
+    count = _COUNT.match(text)
+    values = read_grid(text.replace(count[0], "\n", 1) if count else text, path.name).values
+    if count and int(count[1]) != len(values):
         raise EcgiError(
             f"it announces {int(count[1]):,} {count[2]} and lists {len(values):,}. "
             "Mend its first line, or copy it again"

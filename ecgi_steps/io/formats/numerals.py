@@ -9,12 +9,11 @@ from ecgi_steps.io.formats.contents import Array
 from ecgi_steps.notes import log
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."}
+_MISSING |= {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e"})
-_NUMBER = re.compile(
-    r"[-+]?((\d+([.,]\d+|[ '’\xa0\u202f]\d{3})*[.,]?|[.,]\d+)([eE][-+]?\d+)?|[iI]nf)"
-)
+_NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|[ '’]\d{3})*[.,]?|[.,]\d+)([eE][-+]?\d+)?|[iI]nf)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_SPACES = re.compile(r"[ '’\xa0\u202f]")
+_SPACES = re.compile(r"[ '’]")
 
 
 def is_missing(cell: str) -> bool:

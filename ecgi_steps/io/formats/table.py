@@ -6,9 +6,14 @@ import numpy as np
 
 from ecgi_steps.io.formats.contents import Array, Contents
 from ecgi_steps.io.formats.grid import Grid, read_grid
+from ecgi_steps.io.formats.numerals import is_missing
 from ecgi_steps.notes import log
 
-_UNIT = re.compile(r"(?:^|[\s_(\[/])([mµμun]?V|[mc]?m|m?s|sec|seconds)[)\]]?$")
+_UNITS = r"[mμun]V|[mc]m|ms|sec|seconds"
+# A single letter needs its brackets, or "lead V" would be in volts.
+_UNIT = re.compile(
+    rf"(?:^|[\s_/])({_UNITS}|(?<=[_/])[sm]|(?<=/)V)$|[(\[] *({_UNITS}|[Vms]) *[)\]]$", re.I
+)
 _TIME = re.compile(r"(elapsed[ _])?(t|times?|timestamp|zeit|temps|m?s|sec|seconds)([\s_(\[/].*)?")
 _COUNTER = re.compile(
     r"index|idx|id|no\.?|nr\.?|#|number|samples?( #)?|frame|lead|electrode|channel"
@@ -51,17 +56,19 @@ def _interpret(grid: Grid, name: str) -> dict[str, Array]:
         values, labels = values[1:], labels and labels[1:]
 
     keep = np.ones(values.shape[1], dtype=bool)
-    for column, heading in enumerate(lower[:3] if len(keep) > 1 else ()):
-        if _TIME.fullmatch(heading) and np.all(np.diff(values[:, column]) >= 0):
+    for column, heading in enumerate(lower if len(keep) > 1 else ()):
+        if _TIME.fullmatch(heading) and np.mean(np.diff(values[:, column]) < 0) < 0.1:
             found = _timed(values[:, column], units[column], "columns")
             keep[column] = False
         elif _COUNTER.fullmatch(heading):
             keep[column] = False
     if keep.all() and (len(keep) != 3 or grid.headings) and _is_ruler(values, None):
-        log.info(f"{name}: the first column rises evenly, so it was read as a count or a time.")
+        if not grid.counted:
+            log.info(f"{name}: the first column rises evenly, so it was read as a count or a time.")
         keep[0] = False
     if _TIME.fullmatch(grid.corner.lower()):
         found["leads_in"] = np.array("columns")
+        log.info(f"{name}: its times are text, so they give no rate.")
 
     found["values"] = values if keep.all() else values[:, keep]
     if labels:
@@ -74,17 +81,19 @@ def _interpret(grid: Grid, name: str) -> dict[str, Array]:
 
 
 def _unit(heading: str) -> str:
-    return match[1] if (match := _UNIT.search(heading)) and heading != "V" else ""
+    return match[1] or match[2] if (match := _UNIT.search(heading)) else ""
 
 
 def _names_and_units(headings: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     """Units stand in the names, as in ``V1 (mV)``, or in a row of their own below them."""
     if not headings:
         return [""] * width, [""] * width
-    last = [cell.strip("()[]") for cell in headings[-1]]
-    if len(headings) > 1 and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in last) >= width:
-        return headings[-2], last
-    return headings[-1], [_unit(cell) for cell in headings[-1]]
+    below = [_unit(f"({cell.strip('()[]')})") for cell in headings[-1]]
+    placeholders = sum(map(is_missing, headings[-1]))
+    if len(headings) > 1 and 2 * (sum(map(bool, below)) + placeholders) >= width:
+        pairs = zip(below, headings[-2], strict=True)
+        return headings[-2], [unit or _unit(heading) for unit, heading in pairs]
+    return headings[-1], [_unit(heading) for heading in headings[-1]]
 
 
 def _timed(times: Array, unit: str, leads_in: str) -> dict[str, Array]:

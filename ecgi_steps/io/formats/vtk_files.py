@@ -1,13 +1,17 @@
 """Legacy VTK, VTP and VTU, through the ``vtk`` package. A volume mesh gives its outer surface."""
 
 import re
+import subprocess
+import sys
+from importlib.util import find_spec
+from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ecgi_steps.errors import EcgiError
-from ecgi_steps.io.formats.contents import Array, Contents, cut_short
+from ecgi_steps.io.formats import vtk_worker
+from ecgi_steps.io.formats.contents import Contents, cut_short
 from ecgi_steps.limits import MAX_FACES, MAX_NODES, check_count
 
 _NODES = re.compile(rb'(?:^POINTS +|NumberOfPoints="\s*)(\d+)', re.MULTILINE | re.IGNORECASE)
@@ -26,55 +30,15 @@ def read(path: Path) -> Contents:
     legacy = data.startswith(b"# vtk")
     if not legacy and b"</VTKFile>" not in data[-200:]:
         raise cut_short("its closing tag")
-    try:
-        mesh = _read_mesh(path, legacy=legacy)
-    except ImportError:
-        raise EcgiError("VTK files need the extra ecgi-steps[vtk]: pip install vtk") from None
-    return Contents("VTK", _arrays(mesh))
-
-
-def _read_mesh(path: Path, *, legacy: bool) -> Any:
-    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
-    from vtkmodules.vtkIOLegacy import vtkDataSetReader
-    from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
-
-    # VTK raises nothing: it prints its complaints, and returns whatever it has read so far.
-    complaints, usual_window = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
-    vtkOutputWindow.SetInstance(complaints)
-    try:
-        reader = vtkDataSetReader() if legacy else vtkXMLGenericDataObjectReader()
-        reader.SetFileName(str(path))
-        reader.Update()
-    finally:
-        vtkOutputWindow.SetInstance(usual_window)
-    if said := complaints.GetOutput().strip():
-        cause = [*said.splitlines(), ""][1].rpartition("): ")[2][:80]
-        raise ValueError(cause)
-    mesh = reader.GetOutput()
-    if not (mesh and mesh.IsA("vtkPointSet") and mesh.GetNumberOfPoints()):
+    if not find_spec("vtkmodules"):
+        raise EcgiError("VTK files need the extra ecgi-steps[vtk]: pip install vtk")
+    # A corrupt file can crash the library, and would take this process with it.
+    command = [sys.executable, "-P", vtk_worker.__file__, "legacy" if legacy else "xml", str(path)]
+    worker = subprocess.run(command, capture_output=True, check=False)
+    if worker.returncode:
+        said = worker.stderr.decode(errors="replace").strip().splitlines()
+        raise ValueError(said[-1] if said and worker.returncode == 1 else "VTK's reader crashed")
+    variables = dict(np.load(BytesIO(worker.stdout), allow_pickle=False))
+    if not variables:
         raise EcgiError("it holds no mesh. Save the surface as polygonal data")
-    return mesh
-
-
-def _arrays(mesh: Any) -> dict[str, Array]:
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkFiltersCore import vtkTriangleFilter
-    from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
-
-    nodes = vtk_to_numpy(mesh.GetPoints().GetData()).copy()
-    numbers = np.arange(len(nodes))
-    if not mesh.IsA("vtkPolyData"):
-        boundary = vtkDataSetSurfaceFilter()
-        boundary.PassThroughPointIdsOn()
-        boundary.SetInputData(mesh)
-        boundary.Update()
-        mesh = boundary.GetOutput()
-        if not mesh.GetNumberOfPolys():
-            return {"nodes": nodes}
-        numbers = vtk_to_numpy(mesh.GetPointData().GetArray("vtkOriginalPointIds"))
-    triangulate = vtkTriangleFilter()
-    triangulate.SetInputData(mesh)
-    triangulate.Update()
-    corners = vtk_to_numpy(triangulate.GetOutput().GetPolys().GetConnectivityArray())
-    return {"nodes": nodes, "faces": numbers[corners].reshape(-1, 3)}
+    return Contents("VTK", variables)
