@@ -86,8 +86,8 @@ def _taut_lid(surface: Surface, rim: Integers, joined: set[tuple[int, ...]]) -> 
         normal[first, last] = facing[first, best]
     if np.isinf(cost[0, -1]):
         raise EcgiError(
-            f"{surface.name} has a slit of {count} nodes at {place(points.mean(axis=0))}, too thin to cap. "
-            "Close it in a mesh editor."
+            f"{surface.name} has a slit of {count} nodes at {place(points.mean(axis=0))}, too "
+            "thin to cap. Close it in a mesh editor."
         )
     faces, arcs = [], [(0, count - 1)]
     while arcs:
