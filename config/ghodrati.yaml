@@ -28,8 +28,8 @@ noise:
   30db: {snr_db: 30}
 
 leads:
-  rows771: {} # nothing is missing, so the four treatments are one
-  rows192: &tank_leads {pick: data:utah-sock490/selected_leads.mat}
+  rows771: {count: 771} # nothing is missing, so the four treatments are one
+  rows192: &tank_leads {pick: data:utah-sock490/selected_leads.mat, count: 192}
   rows96: {within: rows192, count: 96}
   rows48: {within: rows192, count: 48}
   rows24: {within: rows192, count: 24}

@@ -1,5 +1,5 @@
 rule summarise:
-    """All scores, run times and statistics in tables."""
+    """All scores and run times in tables."""
     input:
         study.inputs("summarise"),
     output:
@@ -13,6 +13,44 @@ rule summarise:
         **study.resources("summarise"),
     params:
         **study.params("summarise"),
+    shell:
+        STEP
+
+
+rule compare:
+    """Wilcoxon's test and the t-test between methods."""
+    input:
+        study.inputs("compare"),
+    output:
+        **study.outputs("compare"),
+    log:
+        study.log("compare"),
+    conda:
+        ENVIRONMENT
+    threads: study.threads("compare")
+    resources:
+        **study.resources("compare"),
+    params:
+        **study.params("compare"),
+    shell:
+        STEP
+
+
+rule findings:
+    """Whether the findings that the study states hold."""
+    input:
+        study.inputs("findings"),
+    output:
+        **study.outputs("findings"),
+    log:
+        study.log("findings"),
+    conda:
+        ENVIRONMENT
+    threads: study.threads("findings")
+    resources:
+        **study.resources("findings"),
+    params:
+        **study.params("findings"),
     shell:
         STEP
 

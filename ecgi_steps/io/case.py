@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from ecgi_steps.arrays import Floats
+from ecgi_steps.arrays import Floats, Mask
+from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.io.cleaning import window_slice
 from ecgi_steps.io.conductor import Conductor
 from ecgi_steps.io.labels import labelled
@@ -67,21 +68,37 @@ def load_heart_signals(
         known["origin"] = labelled("xyz", site, "site of pacing", "mm")
     outside = None if given.outside is None else given.outside[kept]
     recording = Recording(given.values[kept], given.bad[kept], given.rate, outside=outside)
-    return _fill_dead_leads(recording, conductor), known
-
-
-def _fill_dead_leads(recording: Recording, conductor: Conductor) -> Recording:
-    """A bad lead with no signal would be a hole in the source of a simulated torso."""
+    # A bad lead with no signal would be a hole in the source of a simulated torso.
     dead = recording.bad & (np.ptp(recording.values, axis=1) == 0)
-    if not dead.any():
+    if dead.any():
+        log.info(f"Interpolated {dead.sum()} heart lead(s) with no signal. They are not scored.")
+    return _interpolated(recording, conductor.heart, dead), known
+
+
+def carry_signals(recording: Recording, source: Surface, target: Surface) -> Recording:
+    """A recording on the heart `source` as one on `target`, with no bad nodes."""
+    from ecgi_steps.activity.carry import carrying_weights
+
+    weights = carrying_weights(source, target)
+    log.info(
+        f"Carried the heart signals from {source.name} to {target.name} by direction from the "
+        f"centroid, after interpolating {recording.bad.sum()} bad lead(s)."
+    )
+    whole = _interpolated(recording, source, recording.bad)
+    outside = None if whole.outside is None else weights @ whole.outside
+    bad = np.zeros(len(target.nodes), bool)
+    return Recording(weights @ whole.values, bad, whole.rate, outside=outside)
+
+
+def _interpolated(recording: Recording, heart: Surface, gaps: Mask) -> Recording:
+    if not gaps.any():
         return recording
     from ecgi_steps.geometry.operators import smoothest_through
 
-    log.info(f"Interpolated {dead.sum()} heart lead(s) that have no signal. They are not scored.")
-    reading = sparse.eye_array(len(dead), format="csr")[np.flatnonzero(~dead)]
+    reading = sparse.eye_array(len(gaps), format="csr")[np.flatnonzero(~gaps)]
 
     def filled(values: Floats) -> Floats:
-        return smoothest_through(conductor.heart, reading, values[~dead])
+        return smoothest_through(heart, reading, values[~gaps])
 
     outside = recording.outside
     outside = filled(outside) if outside is not None and outside.size else None

@@ -7,7 +7,13 @@ import numpy as np
 import xarray as xr
 
 from ecgi_steps.arrays import Floats
-from ecgi_steps.io.case import cut_simulation, load_heart_signals, load_torso_signals, load_transfer
+from ecgi_steps.io.case import (
+    carry_signals,
+    cut_simulation,
+    load_heart_signals,
+    load_torso_signals,
+    load_transfer,
+)
 from ecgi_steps.io.conductor import Conductor
 from ecgi_steps.io.labels import labelled, time_axis
 from ecgi_steps.measure.filters import apply_filter
@@ -18,7 +24,11 @@ from ecgi_steps.steps.task import Task
 def run(task: Task) -> xr.Dataset:
     settings, conductor = task.settings, task.conductor("conductor")
     heart, known = _heart(task, conductor)
-    if settings["torso_signals"]:
+    if "torso" in known:
+        assert heart is not None
+        values = known.pop("torso").values
+        torso = Recording(values, np.zeros(len(values), bool), heart.rate)
+    elif settings["torso_signals"]:
         torso = load_torso_signals(settings["torso_signals"], conductor, **_timing(settings))
     else:
         assert heart is not None
@@ -57,6 +67,10 @@ def _heart(task: Task, conductor: Conductor) -> tuple[Recording | None, dict[str
     """The heart's potentials, and what else its simulation or its authors know to be true."""
     if "activity" in task.inputs:
         return cut_simulation(task.open("activity"), task.settings["window"])
+    if "recorded on" in task.inputs:
+        spec, source = task.settings["heart_signals"], task.conductor("recorded on")
+        recording, _ = load_heart_signals(spec, source, **_timing(task.settings))
+        return carry_signals(recording, source.heart, conductor.heart), {}
     if spec := task.settings["heart_signals"]:
         return load_heart_signals(spec, conductor, **_timing(task.settings))
     return None, {}

@@ -1,4 +1,4 @@
-"""All scores, run times and statistics in tables. Reads the jobs' records, and no solution."""
+"""All scores and run times in tables. Reads the jobs' records, and no solution."""
 
 import json
 from pathlib import Path
@@ -13,7 +13,7 @@ from ecgi_steps.io.store import FORMAT_VERSION
 from ecgi_steps.io.tables import write_table
 from ecgi_steps.steps.task import StaleError, Task
 from ecgi_steps.study import tables
-from ecgi_steps.study.layout import AXES, MANIFEST, Cell
+from ecgi_steps.study.layout import AXES, MANIFEST, RESULT, Cell
 from ecgi_steps.study.records import Record
 
 
@@ -44,6 +44,8 @@ def run(task: Task) -> xr.Dataset:
         pd.DataFrame(timings, columns=[*AXES, "kind", "seconds", "peak_mb"]),
         task.folder / "timings.csv",
     )
+    if not task.settings["study"]["findings"]:
+        (task.folder / RESULT["findings"]).unlink(missing_ok=True)  # of an earlier study file
     manifest = task.settings | {
         "format_version": FORMAT_VERSION,
         "package_version": __version__,

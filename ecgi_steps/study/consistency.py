@@ -11,7 +11,9 @@ from ecgi_steps.io.specs import AnatomyFiles
 from ecgi_steps.limits import MAX_CELLS
 from ecgi_steps.study.layout import encode
 from ecgi_steps.study.messages import Place
-from ecgi_steps.study.model import Selection, Study, matching
+from ecgi_steps.study.model import Study
+from ecgi_steps.study.selection import Selection, matching
+from ecgi_steps.study.statements import PARAMETERS
 
 SECTIONS = {
     "anatomy": "anatomies",
@@ -61,13 +63,17 @@ def check_references(study: Study, labels: dict[str, list[str]]) -> Problems:
     for label, case in study.cases.items():
         yield from unknown(("cases", label, "anatomy"), (case.anatomy,), "anatomies", wild=False)
         yield from unknown(("cases", label, "training"), case.training, "cases", wild=True)
+        if (source := case.recorded_on) is not None:
+            yield from unknown(("cases", label, "recorded_on"), (source,), "anatomies", wild=False)
     for label, leads in study.leads.items():
         if leads.within is not None:
             yield from unknown(("leads", label, "within"), (leads.within,), "leads", wild=False)
     for place, selection in study.selections():
-        for axis in study.axes:
-            patterns = getattr(selection, axis)
+        for axis, patterns in selection.named.items():
             yield from unknown((*place, axis), patterns, SECTIONS[axis], wild=True)
+    for i, comparison in enumerate(study.comparisons or ()):
+        if (baseline := comparison.baseline) is not None:
+            yield from unknown(("comparisons", i, "baseline"), (baseline,), "methods", wild=False)
 
 
 def check_grid(study: Study) -> Problems:
@@ -87,6 +93,16 @@ def check_grid(study: Study) -> Problems:
         yield from _check_geometry(study, case, geometry)
     for case, leads, method in sorted({(cell.case, cell.leads, cell.method) for cell in cells}):
         yield from _check_method(study, case, leads, method)
+    yield from _check_figures(study)
+
+
+def _check_figures(study: Study) -> Problems:
+    settings = [each for axis in study.settings().values() for each in axis.values()]
+    names = {*study.axes, *PARAMETERS, "time"}.union(*settings)
+    for title, figure in study.figures.items():
+        for key in ("x", "by"):
+            for name in set(getattr(figure, key)) - names:
+                yield ("figures", title, key), f"no entry sets '{name}'. {suggest(name, names)}"
 
 
 def _check_case(study: Study, label: str) -> Problems:
@@ -104,6 +120,8 @@ def _check_case(study: Study, label: str) -> Problems:
     needed = case.simulate and anatomy_of(case.simulate.name)
     if needed and getattr(anatomy, "builtin", None) != needed:
         yield ("cases", label, "simulate"), f"needs an anatomy such as {{builtin: {needed}}}."
+    if case.forward_matrix and case.simulate and case.simulate.options.get("matched") is False:
+        yield ("cases", label, "forward_matrix"), "has no use where matched is false. Drop one."
     if isinstance(anatomy, AnatomyFiles) and anatomy.torso is None:
         simulates_torso = not case.torso_signals and not case.forward_matrix
         if not case.inverse_matrix or simulates_torso or case.simulate:

@@ -21,6 +21,7 @@ RESULT = {
     "analyse_truth": "truth/{case}.nc",
     "analyse": f"{_CELL}/analysis.nc",
     "summarise": "scores.nc",
+    "compare": "comparisons.csv",
     "findings": "findings.csv",
     "report": "report.html",
     "verdict": "logs/complete.txt",

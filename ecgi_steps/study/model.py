@@ -1,6 +1,5 @@
 """What a study file can say. The schema and the manual's reference page are made from this."""
 
-from fnmatch import fnmatchcase
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
@@ -21,24 +20,16 @@ from pydantic import (
 from ecgi_steps.io.spec import Spec
 from ecgi_steps.io.specs import AnatomyFiles, MatrixFile, Numbers, Position, SignalsFile, Window
 from ecgi_steps.study.layout import Cell
+from ecgi_steps.study.selection import Labels, Selection, Text, matching
+from ecgi_steps.study.statements import Comparison, Figure, Finding
 
 MAX_TRIALS = 1000
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _or_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
-Text = Annotated[str, BeforeValidator(_as_text)]
-Labels = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 Decibels = Annotated[float, Field(ge=-100, le=400)]
 Limb = NonNegativeInt | str | Position
 _MayBeEmpty = BeforeValidator(_or_empty)
@@ -145,6 +136,8 @@ class Case(Spec):
     """A label under `anatomies`."""
     heart_signals: SignalsFile | None = None
     """The truth. Without `torso_signals`, the torso is simulated from it."""
+    recorded_on: Text | None = None
+    """Another anatomy, from whose heart `heart_signals` are carried over to this one's."""
     torso_signals: SignalsFile | None = None
     """What is inverted. Without a truth there are maps but no scores."""
     simulate: Simulation | None = None
@@ -180,6 +173,8 @@ class Case(Spec):
             raise ValueError(
                 "simulate makes its own signals: drop heart_signals, torso_signals and rate"
             )
+        if self.recorded_on and (self.torso_signals or not self.heart_signals):
+            raise ValueError("recorded_on needs heart_signals, and no torso_signals")
         if self.torso_signals and self.forward_matrix:
             raise ValueError(
                 "forward_matrix would simulate a torso that torso_signals already gives; "
@@ -245,17 +240,11 @@ class Leads(Spec):
     count: Annotated[int, Field(ge=2)] | None = None
     """This many, spread evenly. A smaller set is part of every larger one."""
     pick: Numbers | None = None
-    """These, by their number among the anatomy's electrodes."""
+    """These, by their number among the anatomy's electrodes. A `count` then chooses among them."""
     within: Text | None = None
     """Another lead set to choose from and to fill in, in place of all electrodes."""
     missing: Literal["row_deletion", "column_deletion", "laplacian", "bayes"] = "row_deletion"
     """What becomes of the others: left out, set to zero, interpolated or estimated."""
-
-    @model_validator(mode="after")
-    def _has_one_choice(self) -> Self:
-        if self.count and self.pick is not None:
-            raise ValueError("give count or pick, not both")
-        return self
 
 
 class Method(_WithOptions):
@@ -285,31 +274,6 @@ class Method(_WithOptions):
             method = f"{anchor(str(file), info.context['folder'])}:{function}"
         options = {key: each for key, each in value.items() if key not in cls.model_fields}
         return value | check_options(method, options) | {"method": method}
-
-
-class Selection(Spec):
-    """Some cells: on each axis a label, a list of them, or a pattern such as `tik*`."""
-
-    case: Labels = ("*",)
-    """Labels under `cases`."""
-    noise: Labels = ("*",)
-    """Labels under `noise`."""
-    geometry: Labels = ("*",)
-    """Labels under `geometry`."""
-    leads: Labels = ("*",)
-    """Labels under `leads`."""
-    method: Labels = ("*",)
-    """Labels under `methods`."""
-
-
-def matching(patterns: tuple[str, ...], labels: list[str]) -> list[str]:
-    """The labels that any pattern names. A label is never read as a pattern."""
-    wild = [each for each in patterns if each not in labels]
-    return [
-        label
-        for label in labels
-        if label in patterns or any(fnmatchcase(label, each) for each in wild)
-    ]
 
 
 class Study(Spec):
@@ -343,22 +307,38 @@ class Study(Spec):
     """Run only these parts of the grid."""
     exclude: tuple[Selection, ...] = ()
     """Leave out these parts of the grid."""
+    findings: dict[str, Finding] = Field(default_factory=dict)
+    """Claims about the results, which findings.csv confirms or refutes."""
+    comparisons: tuple[Comparison, ...] | None = None
+    """Tests between methods. By default, every score over the cases and over the trials."""
+    figures: dict[str, Figure] = Field(default_factory=dict)
+    """Figures and tables of your own for the report."""
+
+    @property
+    def sections(self) -> dict[str, dict[str, Any]]:
+        """The entries on each axis, by label."""
+        entries: list[Any] = [self.cases, self.noise, self.geometry, self.leads, self.methods]
+        return dict(zip(Cell._fields, entries, strict=True))
 
     @property
     def axes(self) -> dict[str, list[str]]:
         """The labels on each axis, in the file's order."""
-        sections: list[dict[str, Any]] = [
-            self.cases,
-            self.noise,
-            self.geometry,
-            self.leads,
-            self.methods,
-        ]
-        return {axis: [*each] for axis, each in zip(Cell._fields, sections, strict=True)}
+        return {axis: [*entries] for axis, entries in self.sections.items()}
+
+    def settings(self) -> dict[str, dict[str, dict[str, Any]]]:
+        """For each axis and label, the keys that hold one number or word, such as `snr_db`."""
+        return {
+            axis: {
+                label: {key: value for key, value in entry if isinstance(value, str | int | float)}
+                for label, entry in entries.items()
+            }
+            for axis, entries in self.sections.items()
+        }
 
     def labels_in(self, selection: Selection) -> list[list[str]]:
         """The labels that `selection` names on each axis."""
-        return [matching(getattr(selection, axis), labels) for axis, labels in self.axes.items()]
+        named = selection.named
+        return [matching(named.get(axis, labels), labels) for axis, labels in self.axes.items()]
 
     def cells(self) -> list[Cell]:
         """Every cell that is run, sorted by label."""
@@ -374,8 +354,16 @@ class Study(Spec):
 
     def selections(self) -> list[tuple[tuple[str | int, ...], Selection]]:
         """Every selection of cells, with its place in the file."""
-        lists = {"only": self.only, "exclude": self.exclude}
-        return [((key, i), each) for key in lists for i, each in enumerate(lists[key])]
+        found: dict[tuple[str | int, ...], Any] = {}
+        for key in ("only", "exclude"):
+            found |= {(key, i): each for i, each in enumerate(getattr(self, key))}
+        for i, comparison in enumerate(self.comparisons or ()):
+            found["comparisons", i, "of"] = comparison.of
+        for claim, finding in self.findings.items():
+            found["findings", claim, "of"] = finding.of
+            found["findings", claim, finding.relation] = finding.other
+        found |= {("figures", title, "of"): each.of for title, each in self.figures.items()}
+        return [(place, each) for place, each in found.items() if isinstance(each, Selection)]
 
     def training_of(self, case: str) -> list[str]:
         """The cases that `case` names for training. A pattern never matches the case itself."""

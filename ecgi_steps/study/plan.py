@@ -118,6 +118,8 @@ class Plan:
                 if (other.anatomy, other.simulate) == (spec.anatomy, spec.simulate)
             )
             inputs["activity"] = self.job("simulate", case=twin)
+        if spec.recorded_on:
+            inputs["recorded on"] = self.job("anatomy", anatomy=spec.recorded_on)
         sources = ("heart_signals", "torso_signals", "forward_matrix")
         return {
             "settings": {key: getattr(spec, key) for key in (*sources, "rate", "window", "filter")},
@@ -212,8 +214,16 @@ class Plan:
         }
         return {"settings": settings, "inputs": inputs}
 
-    def _report(self) -> dict[str, Any]:
+    def _compare(self) -> dict[str, Any]:
         return {"settings": {}, "inputs": {"summary": self.job("summarise")}}
+
+    _findings = _compare
+
+    def _report(self) -> dict[str, Any]:
+        inputs = {"summary": self.job("summarise"), "comparisons": self.job("compare")}
+        if self.study.findings:
+            inputs["findings"] = self.job("findings")
+        return {"settings": {}, "inputs": inputs}
 
     def _verdict(self) -> dict[str, Any]:
         return {

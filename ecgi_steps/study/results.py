@@ -13,6 +13,11 @@ from ecgi_steps.io.conductor import Conductor, to_user_nodes, to_working_nodes
 from ecgi_steps.io.store import check_version, open_dataset, read_dataset
 from ecgi_steps.study.layout import AXES, MANIFEST, RESULT, Cell, fill
 
+TEXT_COLUMNS = (
+    *(*AXES, "outcome", "first", "second", "better", "note"),
+    *("finding", "published", "ours", "kind", "test", "closest", "problem"),
+)
+
 
 class Results:
     """Datasets over `node` are in the user's numbering; see `io.conductor.to_working_nodes`.
@@ -44,7 +49,7 @@ class Results:
         """One of the CSV files, with labels as the study spells them."""
         from ecgi_steps.io.tables import read_table
 
-        return read_table(self.folder / f"{name}.csv", text=(*AXES, "outcome", "other"))
+        return read_table(self.folder / f"{name}.csv", text=TEXT_COLUMNS)
 
     def open(self, rule: str, **labels: str) -> xr.Dataset:
         """The result of one job, lazily."""

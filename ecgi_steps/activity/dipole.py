@@ -1,0 +1,30 @@
+"""A current dipole in the heart, with one sample for each of its moments (Brooks et al. 1999)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.activity.record import make_record
+from ecgi_steps.forward.dipoles import dipole_fields
+from ecgi_steps.geometry.anatomy import Anatomy
+
+RATE = 1000.0  # the samples have no order in time, but a record needs a rate
+
+
+def simulate(
+    anatomy: Anatomy,
+    *,
+    seed: int,
+    position: Sequence[float] | None = None,
+    moments: Sequence[Sequence[float]] = ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
+    matched: bool = True,
+) -> xr.Dataset:
+    """Unless `matched`, the record has a `torso` that owes nothing to the transfer matrix."""
+    fields = dipole_fields(anatomy, None if position is None else np.array(position, float))
+    strengths = np.transpose(moments)
+    record = make_record(fields.heart @ strengths, np.arange(len(moments)) / RATE, RATE, "none")
+    if not matched:
+        labels = {"units": "mV", "long_name": "torso potential straight from the source"}
+        record["torso"] = ("lead", "time"), fields.leads @ strengths, labels
+    return record
