@@ -1,2 +1,26 @@
-channels: [conda-forge]
-dependencies: [python>=3.11]
+# The libraries that jobs need under `--sdm conda`. Jobs take ecgi-steps itself from the launcher.
+# A test keeps this in step with pyproject.toml.
+name: ecgi-steps
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - h5py>=3.11
+  - jinja2>=3.1
+  - matplotlib>=3.9
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - pillow>=10
+  - pooch>=1.8
+  - pydantic>=2.10
+  - pyyaml>=6.0
+  - requests>=2.28
+  - scipy>=1.15
+  - snakemake>=9.27,<10
+  - xarray>=2025.1
+  - vtk>=9.3
+  - wfdb>=4.1

@@ -19,7 +19,8 @@ ENVIRONMENT = "../envs/ecgi.yaml"
 # The orders go by standard input, since a large study's would not fit on a command line.
 STEP = (
     "printf %s {params.orders:q}"
-    " | {params.launch:q} {output.record:q} {resources.attempts_left} > {log:q} 2>&1"
+    " | {params.launch:q} {output.record:q} {resources.last_attempt} > {log:q} 2>&1"
+    " || (cat {log:q} >&2; exit 1)"
 )
 
 

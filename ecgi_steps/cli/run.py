@@ -10,6 +10,20 @@ from pathlib import Path
 
 from ecgi_steps.study.location import STUDY_VARIABLE, WORKFLOW, find_study, shipped_studies
 
+# Snakemake's quiet mode also hides its reasons in a dry run, and a cluster's refusals.
+_WANT_DETAIL = (
+    "-n",
+    "--dry",
+    "-p",
+    "--print",
+    "--verbose",
+    "--profile",
+    "-e",
+    "--executor",
+    "-q",
+    "--quiet",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "ecgi run [FILE_OR_NAME] [--cores N] [Snakemake's options]"
@@ -36,7 +50,10 @@ def run(args: argparse.Namespace) -> int:
             options[index] = str(shipped)
     if not any(each.startswith(("-c", "-j", "--cores", "--jobs", "--profile")) for each in options):
         options = ["--cores", "all", *options]
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
+    command = [sys.executable, "-P", "-m", "snakemake"]
+    if not any(each.startswith(_WANT_DETAIL) for each in options):
+        command += ["--quiet", "rules", "host"]
+    command += ["--snakefile", str(WORKFLOW / "Snakefile")]
     # Snakemake takes this process's place, so that signals and the exit status are its own.
     os.execve(sys.executable, [*command, *options], environment)
 

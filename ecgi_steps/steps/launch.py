@@ -1,4 +1,4 @@
-"""The script that every rule runs: ``python -P launch.py RECORD ATTEMPTS_LEFT < ORDERS``.
+"""The script that every rule runs: ``python -P launch.py RECORD LAST_ATTEMPT < ORDERS``.
 
 It loads the package from beside itself. A job in a conda environment or a container thus runs
 the very code that was fingerprinted, on that environment's libraries and no others.
@@ -18,10 +18,10 @@ def _load_package() -> None:
     spec.loader.exec_module(sys.modules["ecgi_steps"])
 
 
-def _run(orders: str, record: str, attempts_left: str) -> int:
+def _run(orders: str, record: str, last_attempt: str) -> int:
     from ecgi_steps.steps.execute import main
 
-    return main(orders, Path(record), may_retry=int(attempts_left) > 0)
+    return main(orders, Path(record), may_retry=last_attempt == "no")
 
 
 def _main(first: str, second: str) -> int:
@@ -33,7 +33,7 @@ def _main(first: str, second: str) -> int:
     if first == "--serve":
         warm.serve(socket.socket(fileno=int(second)), _run)
         os._exit(0)
-    request = {"orders": sys.stdin.read(), "record": first, "attempts_left": second}
+    request = {"orders": sys.stdin.read(), "record": first, "last_attempt": second}
     status = warm.delegate(request)
     return _run(**request) if status is None else status
 

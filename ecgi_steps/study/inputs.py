@@ -45,7 +45,8 @@ def check_inputs(study: Study, *, say: Callable[[str], None]) -> list[str]:
             say(f"anatomies.{label}: {_describe(conductors[label])}")
 
     for label, case in study.cases.items():
-        _check_case(f"cases.{label}", case, conductors.get(case.anatomy), checking, say)
+        hearts = conductors.get(case.recorded_on or case.anatomy)
+        _check_case(f"cases.{label}", case, conductors.get(case.anatomy), hearts, checking, say)
 
     pairs = {(study.cases[cell.case].anatomy, cell.geometry, cell.leads) for cell in study.cells()}
     pairs = {each for each in pairs if each[0] in conductors and conductors[each[0]].anatomy}
@@ -70,6 +71,7 @@ def _check_case(
     place: str,
     case: Case,
     conductor: Conductor | None,
+    recorded_on: Conductor | None,
     checking: Callable[[str], Any],
     say: Callable[[str], None],
 ) -> None:
@@ -88,8 +90,8 @@ def _check_case(
     if case.heart_signals:
         with checking(f"{place}.heart_signals"):
             recordings["heart"] = (
-                load_heart_signals(case.heart_signals, conductor, **timing)[0]
-                if conductor
+                load_heart_signals(case.heart_signals, recorded_on, **timing)[0]
+                if recorded_on
                 else load_signals(case.heart_signals, role="heart", **timing)
             )
     for role, each in recordings.items():

@@ -55,7 +55,8 @@ class Job:
         names = ("rule", "labels", "settings", "fingerprint", "result", "record")
         orders = {name: getattr(self, name) for name in names}
         lineage = self.lineage if self.labels else self.settings.get("study", {})
-        orders |= {"inputs": inputs, "files": self.all_files, "lineage": lineage, "seed": seed}
+        files = self.all_files if self.result.endswith(".nc") else {}
+        orders |= {"inputs": inputs, "files": files, "lineage": lineage, "seed": seed}
         return json.dumps(orders)
 
     def _portable(self, value: Any) -> Any:

@@ -18,8 +18,11 @@ from ecgi_steps.study.lock import hold_folder
 from ecgi_steps.study.model import Study
 from ecgi_steps.study.plan import Plan
 from ecgi_steps.study.records import Record
-from ecgi_steps.study.resources import Needs, needs
+from ecgi_steps.study.resources import Estimator, Needs
 from ecgi_steps.study.warm_start import start_warm_process
+
+_RETRIES_VARIABLE = "_ECGI_RETRIES"
+"""The Snakemake within a cluster job is told its attempt, but not how many there may be."""
 
 
 def wire(workflow: Any, config: Mapping[str, Any]) -> "Wiring":
@@ -37,6 +40,7 @@ class Wiring:
         self._workflow = workflow
         # A `module` may put a prefix before every path.
         self._on_disk = Path(workflow.modifier.path_modifier.modify(str(self.folder)))
+        self._estimator = Estimator(self._on_disk)
         names = {name for rule in layout.RESULT for name in layout.wildcards_of(rule)}
         self.wildcard_constraints = dict.fromkeys(sorted(names), "[^/]+")
 
@@ -72,7 +76,7 @@ class Wiring:
     def threads(self, rule: str) -> Callable[..., int]:
         return lambda wildcards: self._needs(rule, wildcards).threads
 
-    def resources(self, rule: str) -> dict[str, Callable[..., int]]:
+    def resources(self, rule: str) -> dict[str, Callable[..., int | str]]:
         """Each retry doubles the memory and the time."""
 
         def scaled(name: str) -> Callable[..., int]:
@@ -83,13 +87,15 @@ class Wiring:
         return {
             "mem_mb": scaled("mem_mb"),
             "runtime": scaled("minutes"),
-            "attempts_left": lambda wildcards, attempt: self._retries() + 1 - attempt,
+            # Text, since the numbers of a group's jobs would be added up.
+            "last_attempt": lambda wildcards, attempt: "yes" if attempt > _retries() else "no",
         }
 
     def start(self) -> None:
         """Claim the folder, and download here what jobs on other machines will read."""
         with _without_traceback():
             hold_folder(self._on_disk)
+            os.environ[_RETRIES_VARIABLE] = str(self._workflow.execution_settings.retries)
             if (
                 self._workflow.local_exec
                 and not self._workflow.deployment_settings.deployment_method
@@ -120,16 +126,17 @@ class Wiring:
             self._workflow.dag.forcefiles.add(str(path))
 
     def _needs(self, rule: str, wildcards: Any) -> Needs:
-        return needs(self._job(rule, wildcards), self._on_disk)
-
-    def _retries(self) -> int:
-        return getattr(self._workflow.execution_settings, "retries", 0)
+        return self._estimator.needs(self._job(rule, wildcards))
 
     def _launch(self) -> list[str]:
         """In a conda environment or a container, `python` must be that one's own."""
         deployed = {each.name for each in self._workflow.deployment_settings.deployment_method}
         python = "python" if "CONDA" in deployed else sys.executable
         return [python, "-P", str(PACKAGE / "steps" / "launch.py")]
+
+
+def _retries() -> int:
+    return int(os.environ.get(_RETRIES_VARIABLE, 0))
 
 
 def _choose_study(workflow: Any, config: Mapping[str, Any]) -> Study:
