@@ -193,6 +193,8 @@ class Figure(Spec):
             _check_name(name, MAPS if self.kind == "maps" else QUANTITIES)
         if self.kind == "maps" and len(self.show) > 1:
             raise ValueError("maps show one thing; make a figure for each")
+        if self.kind == "maps" and bool(self.at_ms) != set(self.show).issubset(CHANGING_MAPS):
+            raise ValueError("give at_ms for maps of potential or phase, and for no others")
         if self.kind != "maps" and self.at_ms and not self._has_span():
             raise ValueError("at_ms must be [FIRST, LAST] here")
         placed = [*self.x, *self.by, *self.mean_over]
