@@ -1,5 +1,6 @@
 """Clinical maps from heart potentials: true, reconstructed or recorded."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from ecgi_steps.analysis.electrograms import Electrograms, make_electrograms
 from ecgi_steps.analysis.frequency import dominant_frequency
 from ecgi_steps.analysis.options import WELCH_SECONDS, Options, check_options, check_record
 from ecgi_steps.analysis.phase import phase_map
-from ecgi_steps.analysis.rotors import rotor_maps
+from ecgi_steps.analysis.rotors import frame_times, rotor_maps
 from ecgi_steps.arrays import Floats, Mask
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.notes import log
 
+LONG_RECORD_VALUES = 50_000_000
 VARIABLES = {
     "activation_time": (("node",), "ms", "activation time from the first sample"),
     "recovery_time": (("node",), "ms", "recovery time from the first sample"),
@@ -39,12 +41,14 @@ def analyse(
     rhythm: str | None,
     *,
     bad: Mask | None = None,
+    keep_phase: bool = True,
     **options: Any,
 ) -> xr.Dataset:
     """The maps that `rhythm` calls for, from `potential` (node, time); none without a rhythm.
 
     Which variables there are depends only on the rhythm and the record's length, so the results
-    of different methods line up. `bad` nodes are not read. For `options` see `Options`.
+    of different methods line up. `bad` nodes are not read. `phase` is as large as `potential`;
+    without `keep_phase` it is left out, and `phase_of` gives it later. For `options` see `Options`.
     """
     settings = Options(**check_options(options))
     if rhythm is None:
@@ -69,8 +73,8 @@ def analyse(
 
     maps = {} if rhythm == "fibrillation" else beat_maps(signals, heart, settings)
     if rhythm != "paced":
-        maps |= _periodic_maps(signals, heart, rhythm, settings)
-    if rhythm == "sinus" and "phase" in maps and np.isnan(maps["cycle_length"]):
+        maps |= _periodic_maps(signals, heart, rhythm, settings, keep_phase)
+    if rhythm == "sinus" and "dominant_frequency" in maps and np.isnan(maps["cycle_length"]):
         log.warning("Fewer than two beats were found, so the dominant frequency means little.")
     dataset = xr.Dataset(attrs={"rhythm": rhythm, "rate": rate})
     for name, array in maps.items():
@@ -89,7 +93,7 @@ def analyse(
 
 
 def _periodic_maps(
-    signals: Electrograms, heart: Surface, rhythm: str, options: Options
+    signals: Electrograms, heart: Surface, rhythm: str, options: Options, keep_phase: bool
 ) -> dict[str, Any]:
     if signals.samples < round(WELCH_SECONDS * signals.rate):
         log.info(
@@ -99,10 +103,22 @@ def _periodic_maps(
         return {}
     band = options.band_for(rhythm)
     frequency, regularity = dominant_frequency(signals, band, separate_beats=rhythm == "sinus")
-    phase = phase_map(signals, frequency, band[0])
-    maps = {"dominant_frequency": frequency, "regularity": regularity, "phase": phase}
+    maps = {"dominant_frequency": frequency, "regularity": regularity}
+    phase_at = partial(phase_map, signals, frequency, band[0])
+    # A long record's phase is worth computing twice, to keep it out of memory while tracking.
+    if keep_phase and len(frequency) * signals.samples <= LONG_RECORD_VALUES:
+        maps["phase"] = phase_at()
     if rhythm == "fibrillation":
+        times = frame_times(signals.rate)
         maps |= rotor_maps(
-            phase, frequency, regularity, heart, signals.rate, min_turns=options.min_turns
+            maps["phase"][:, times] if "phase" in maps else phase_at(times=times),
+            frequency,
+            regularity,
+            heart,
+            rate=signals.rate,
+            samples=signals.samples,
+            min_turns=options.min_turns,
         )
+    if keep_phase and "phase" not in maps:
+        maps["phase"] = phase_at()
     return maps

@@ -12,6 +12,8 @@ from ecgi_steps.errors import EcgiError
 
 HARMONIC_TOLERANCE = 2
 """In bins of the spectrum: 0.5 Hz with windows of 2 s."""
+CLEAR = 4
+"""Times the median power of the band."""
 PEAK_HALF_WIDTH_HZ = 0.75
 
 
@@ -67,7 +69,9 @@ def _fundamental(grid: Floats, power: Floats, *, share: float) -> Floats:
     top = np.where(
         np.isfinite(peaks).any(axis=1), peaks.argmax(axis=1), 1 + level[:, 1:-1].argmax(axis=1)
     )
-    frequency, least = grid[0] + step * refine_peaks(level, top), level[rows, top] + np.log(share)
+    frequency = grid[0] + step * refine_peaks(level, top)
+    # Noise has a peak near every frequency, so a fundamental must also stand clear of it.
+    least = np.maximum(level[rows, top] + np.log(share), np.median(level, axis=1) + np.log(CLEAR))
     peaks = np.where(peaks > least[:, None], peaks, -np.inf)
     # Of a half, a third and a fifth, the closest fit wins. Twice over reaches quarters and sixths.
     for _ in range(2):

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ecgi_steps.analysis.electrograms import Electrograms, make_electrograms
+from ecgi_steps.analysis.electrograms import EVERYTHING, Electrograms, make_electrograms
 from ecgi_steps.arrays import Floats
 
 ABOVE_DOMINANT_HZ = 2.0
@@ -30,11 +30,14 @@ def phase_inputs(maps: xr.Dataset) -> tuple[Electrograms, Floats, float]:
     return signals, frequency.values, float(frequency.attrs["band_hz"][0])
 
 
-def phase_map(signals: Electrograms, frequency: Floats, low_hz: float) -> Floats:
-    """(node, time) in single precision."""
-    phase = np.empty((len(frequency), signals.samples), np.float32)
+def phase_map(
+    signals: Electrograms, frequency: Floats, low_hz: float, *, times: slice = EVERYTHING
+) -> Floats:
+    """(node, time) in single precision, of which only `times` are kept."""
+    phase = np.empty((len(frequency), len(range(signals.samples)[times])), np.float32)
     for nodes in signals.node_blocks():
-        phase[nodes] = band_phase(signals.read(nodes), signals.rate, frequency[nodes], low_hz)
+        block = band_phase(signals.read(nodes), signals.rate, frequency[nodes], low_hz)
+        phase[nodes] = block[:, times]
     return phase
 
 

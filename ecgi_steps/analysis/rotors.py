@@ -23,19 +23,27 @@ FASTEST_WITHIN_HZ = 0.5
 LEAST_REGULARITY = 0.3
 
 
+def frame_times(rate: float) -> slice:
+    """The samples in which singularities are looked for, each in the middle of its frame."""
+    step = max(1, round(FRAME_SECONDS * rate))
+    return slice(step // 2, None, step)
+
+
 def rotor_maps(
-    phase: Floats,
+    frames: Floats,
     frequency: Floats,
     regularity: Floats,
     heart: Surface,
-    rate: float,
     *,
+    rate: float,
+    samples: int,
     min_turns: float,
 ) -> dict[str, Any]:
-    """The dominant rotor's path, sense and mass function, and the number of all rotors."""
-    nodes, samples = phase.shape
-    step = max(1, round(FRAME_SECONDS * rate))
-    frames = phase[:, step // 2 :: step]
+    """The dominant rotor's path, sense and mass function, and the number of all rotors.
+
+    `frames` is the phase at the `frame_times` of a record of `samples`.
+    """
+    nodes, step = len(frames), frame_times(rate).step
     path = np.full((frames.shape[1], 3), np.nan)
     sense, count = np.zeros(frames.shape[1], np.int8), np.zeros(frames.shape[1], np.int32)
     density = np.zeros(nodes)
@@ -46,7 +54,7 @@ def rotor_maps(
         nearby = nodes_within(heart, reach)
         label = track(points, nearby, longest_gap=LONGEST_GAP_FRAMES)
         local = local_median(frequency[source], heart)
-        turns = np.bincount(label, local[points.node] * step / rate)
+        turns = np.bincount(label, local[points.node]) * step / rate
         is_rotor = turns >= min_turns
         count += np.bincount(points.frame[is_rotor[label]], minlength=len(count))
 

@@ -14,10 +14,10 @@ def track(points: Singularities, nearby: Integers, *, longest_gap: int) -> Integ
     each node, nearest first and padded with -1. All frames are matched at once.
     """
     count = len(points.frame)
-    previous = np.arange(count)
+    previous = np.arange(count, dtype=np.int32)
     frames = int(points.frame.max(initial=0)) + longest_gap + 2
     for sense in (1, -1):
-        seeking = np.flatnonzero(points.sense == sense)
+        seeking = np.flatnonzero(points.sense == sense).astype(np.int32)
         # The spare last column is what the padding of `nearby` finds.
         unclaimed = np.full((frames, len(nearby) + 1), -1, np.int32)
         unclaimed[points.frame[seeking], points.node[seeking]] = seeking
@@ -30,6 +30,7 @@ def track(points: Singularities, nearby: Integers, *, longest_gap: int) -> Integ
                 previous[found[claims]] = seeking[claims]
                 unclaimed[frame[claims], place[claims]] = -1
                 seeking = np.delete(seeking, claims)
+    is_first = previous == np.arange(count, dtype=np.int32)
     while not np.array_equal(earlier := previous[previous], previous):
         previous = earlier
-    return np.unique(previous, return_inverse=True)[1]
+    return np.cumsum(is_first, dtype=np.int32)[previous] - 1

@@ -33,7 +33,7 @@ def sight_lines(surface: Surface) -> sparse.csr_array:
     """(node, node), symmetric: the lengths of the edges and of the straight lines across them."""
     start, end = surface.half_edges.T
     length = np.linalg.norm(surface.nodes[start] - surface.nodes[end], axis=1)
-    index = np.arange(len(start))
+    index: Integers = np.arange(len(start))
     following, preceding = index - index % 3 + (index + 1) % 3, index - index % 3 + (index + 2) % 3
     twin = _twins(surface)
     # The third corner of each half-edge's face, in the complex plane where it runs from 0 to 1.

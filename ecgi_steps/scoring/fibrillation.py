@@ -54,7 +54,7 @@ def rotor_metrics(
     estimate: xr.Dataset, truth: xr.Dataset, heart: Surface | None
 ) -> dict[str, Result]:
     """The dominant rotor beside that of the true potentials, and beside the simulator's own."""
-    results = {}
+    results: dict[str, Result] = {}
     if heart is not None and "singularity_density" in estimate and "singularity_density" in truth:
         densities = (each["singularity_density"].values for each in (estimate, truth))
         results |= _compare_regions(*densities, heart=heart)

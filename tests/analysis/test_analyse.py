@@ -29,9 +29,16 @@ def test_a_file_read_in_small_blocks_gives_the_same_maps(rhythm, tmp_path, monke
     whole = analyse(POTENTIAL, SPHERE, 250, rhythm)
     xr.DataArray(POTENTIAL.T, dims=("time", "node")).to_netcdf(tmp_path / "potential.nc")
     monkeypatch.setattr(blocks, "BLOCK_VALUES", 40_000)
+    monkeypatch.setattr("ecgi_steps.analysis.analyse.LONG_RECORD_VALUES", 0)
     with xr.open_dataarray(tmp_path / "potential.nc") as lazy:
         analyse(lazy, SPHERE, 250, rhythm).to_netcdf(tmp_path / "maps.nc")
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "maps.nc"), whole, atol=1e-3)
+
+
+def test_phase_can_be_left_out():
+    whole = analyse(POTENTIAL, SPHERE, 250, "fibrillation")
+    without = analyse(POTENTIAL, SPHERE, 250, "fibrillation", keep_phase=False)
+    xr.testing.assert_identical(without, whole.drop_vars("phase"))
 
 
 def test_no_rhythm_gives_no_maps():

@@ -106,6 +106,12 @@ def test_one_sinus_beat_says_what_it_is_too_short_for():
     assert any("they need 2 s" in note["text"] for note in notes)
 
 
+def test_a_record_without_a_qrs_is_called_doubtful():
+    with collect_notes() as notes:
+        analyse(np.random.default_rng(0).normal(size=(500, 600)), SPHERE, 1000, "paced")
+    assert any("No QRS stands out" in note["text"] for note in notes)
+
+
 def test_a_given_qrs_picks_the_beat():
     train = np.tile(beat(ACTIVATION, RECOVERY, ms=600), 2)
     maps = analyse(train, SPHERE, 1000, "paced", qrs_ms=[680, 830])
@@ -129,3 +135,13 @@ def test_measured_beats_agree_with_their_authors_maps(data):
     assert len(correlations) == 8
     assert np.mean(correlations) > 0.95
     assert np.mean(misses) < 3
+
+
+def test_another_heart_agrees_with_its_fiducials(data):
+    mesh = loadmat(data / "formats/rsm-13-10-03-sock_geometry.mat", simplify_cells=True)["sock"]
+    run = loadmat(data / "formats/Run0066-cs.mat", simplify_cells=True)["ts"]
+    marks = {each["type"]: each["value"] - 1 for each in run["fids"]}
+    sock = Surface(mesh["pts"].astype(float), mesh["fac"].astype(int))
+    maps = analyse(run["potvals"], sock, 1000, "sinus", bad=run["leadinfo"] > 0)
+    assert np.median(error(maps.activation_time, marks[10])) < 1.5
+    assert np.nanmedian(error(maps.recovery_time, marks[13])) < 8

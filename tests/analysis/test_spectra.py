@@ -52,6 +52,11 @@ def test_harmonics_are_discarded_and_other_rhythms_are_not(parts, expected):
     assert dominant(tones(*parts))[0] == pytest.approx(expected, abs=0.05)
 
 
+def test_noise_is_not_taken_for_a_fundamental():
+    noisy = tones((7, 1)) + np.random.default_rng(0).normal(0, 4.5, (200, 2500))
+    assert np.mean(np.abs(dominant(*noisy)[0] - 7) < 0.3) > 0.95
+
+
 def test_noise_is_irregular():
     assert dominant(*np.random.default_rng(0).normal(size=(50, 2500)))[1].mean() < 0.2
 
