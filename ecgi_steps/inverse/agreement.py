@@ -38,6 +38,7 @@ class Judge:
             truth = self.truth[:, samples][self.good].astype(float)
         else:
             truth = self.truth[self.good] @ self.family.waveforms[samples].T
+        self.family.curves(samples)  # a stepwise family then has all its members at hand
         projected = truth if self.basis is None else self.basis.T @ truth
         moments = [self._moments(member, samples, projected) for member in range(len(self.family))]
         sums, squares, products = np.transpose(moments, (1, 0, 2))

@@ -29,7 +29,7 @@ class Curves:
     Members run from the least regularised to the most: λ rises and k falls. With two parameters
     the second varies fastest, and `second_penalty` is the norm that it weighs. `freedom` is the
     trace of the matrix H that maps signals to fitted signals, and `squared_freedom` that of H²;
-    they hold for one sample, and have one column.
+    they hold for one sample, and have one column. `instants` is set where each column is one sample.
     """
 
     parameters: dict[str, np.ndarray]
@@ -40,6 +40,7 @@ class Curves:
     squared_freedom: Floats | None = None
     spectrum: Spectrum | None = None
     samples: int = 1
+    instants: range | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from ecgi_steps.inverse.curves import Curves, Spectrum
 from ecgi_steps.inverse.decomposition import Decomposition
 from ecgi_steps.inverse.options import Counts, Weights
 from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.notes import log
 
 STEPS_PER_DECADE = 20
 DEPTH = 1e-8  # of the smallest λ tried, against the largest singular value
@@ -164,9 +165,17 @@ def ordered(values: Any, kind: type = float) -> np.ndarray:
     return array
 
 
-def covering(sigma: Floats, per_decade: int = STEPS_PER_DECADE) -> Floats:
-    """Values of λ from a decade below the spectrum to a decade above it."""
-    decades = np.log10(10 * sigma[0] / max(sigma[-1] / 10, DEPTH * sigma[0]))
+def counts_up_to(rank: int, k: Counts, *, usual: int) -> Integers:
+    """The rising values of `k`, by default 1 to `usual`, none of them beyond `rank`."""
+    counts = np.arange(1, min(usual, rank) + 1) if k is None else ordered(k, int)
+    if counts[-1] > rank:
+        log.warning(f"k = {counts[-1]} is beyond the matrix's rank, so {rank} is used instead.")
+    return np.unique(np.minimum(counts, rank))
+
+
+def covering(sigma: Floats, per_decade: int = STEPS_PER_DECADE, *, depth: float = DEPTH) -> Floats:
+    """Values of λ from a decade below the spectrum, or its `depth`, to a decade above it."""
+    decades = np.log10(10 * sigma[0] / max(sigma[-1] / 10, depth * sigma[0]))
     return 10 * sigma[0] * 10 ** (-np.arange(round(decades * per_decade), -1, -1) / per_decade)
 
 

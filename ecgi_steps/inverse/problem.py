@@ -146,18 +146,30 @@ class Problem:
         return self.leads - int(np.sum(signals.sum(axis=0) ** 2) / self.leads <= rounding)
 
     @cached_property
+    def mean_power(self) -> float:
+        """Of all leads and samples, in mV²."""
+        return float(
+            np.einsum("lt,lt->", self.signals, self.signals, dtype=float) / self.signals.size
+        )
+
+    @property
     def noise_level(self) -> float:
-        """The noise's SD in mV, estimated from the quarter of lead patterns that A passes least.
+        """An estimate of the noise's SD in mV."""
+        return float(np.sqrt(self.noise_variances.mean()))
+
+    @cached_property
+    def noise_variances(self) -> Floats:
+        """(time): the power in the quarter of lead patterns that A passes least.
 
         Model error in those patterns counts as noise, and with few leads so does some signal.
         """
         plain = self.decomposition()
         strong = min(len(plain.values), 3 * self.independent_leads // 4)
-        energy = 0.0
+        energy = np.empty(self.samples)
         for block in blocks_of(self.samples):
             inside, outside = plain.project(self.signals[:, block])
-            energy += outside.sum() + np.sum(inside[strong : self.independent_leads] ** 2)
-        return float(np.sqrt(energy / self.samples / max(self.independent_leads - strong, 1)))
+            energy[block] = outside + np.sum(inside[strong : self.independent_leads] ** 2, axis=0)
+        return energy / max(self.independent_leads - strong, 1)
 
 
 def blocks_of(samples: int, length: int = BLOCK) -> list[range]:

@@ -84,13 +84,9 @@ def audit_variables(family: Family, problem: Problem, truth: Floats) -> dict[str
     """Every member's scores on evenly spaced samples, and the member with the best CC."""
     if family.waveforms is not None:
         return {}  # its members are not solutions of single samples
-    if family.probes:
-        blocks = list(family.probes)
-    elif family.windows:
-        most = max(AUDITED_IN_WINDOWS // len(family.windows[0]), 1)
-        blocks = [family.windows[each] for each in spread_over(len(family.windows), most)]
-    else:
-        blocks = [spread_over(problem.samples, AUDITED_SAMPLES)]
+    blocks = family.probes or family.windows or [spread_over(problem.samples, AUDITED_SAMPLES)]
+    most = max(AUDITED_IN_WINDOWS // len(blocks[0]), 1)
+    blocks = [blocks[each] for each in spread_over(len(blocks), most)]
     judge = Judge(family, truth, up_to_constant=problem.loses_constant)
     agreements = [judge.compare(block) for block in blocks]
     cc = np.hstack([each.cc for each in agreements])

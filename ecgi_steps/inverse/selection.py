@@ -1,7 +1,8 @@
 """Applies a rule to a family, block by block, and forms the chosen solution."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from importlib import import_module
 from typing import Any
 
@@ -39,7 +40,12 @@ def select(
     truth: Floats | None = None,
 ) -> Selection:
     """Choose by `rule`, which is None for a family of one. `truth` reaches only an oracle."""
-    count = problem.samples if family.waveforms is None else len(family.waveforms)
+    if family.waveforms is not None:
+        terms = (
+            problem.signals[:, b] @ family.waveforms[:, b].T for b in blocks_of(problem.samples)
+        )
+        problem = problem.with_signals(reduce(np.add, terms))
+    count = problem.samples
     blocks = family.windows or blocks_of(count)
     judge = None
     if truth is not None and is_oracle(rule):
@@ -70,8 +76,12 @@ def select(
         if overall is None:
             curves = family.curves(block)
             parts.append(pool([curves]))
+            curves = replace(curves, instants=block if curves.samples == 1 else None)
         choice = overall or choose(curves, [block])
         index[block], no_corner[block] = choice.index, choice.no_corner
+        if family.waveforms is not None and judge is None:
+            # A weaker waveform has no better signal to noise ratio, so it gets no smaller λ.
+            index[: block.stop] = np.maximum.accumulate(index[: block.stop])
         silent[block] = ~curves.penalty.any(axis=0)  # every member is the same: nothing to miss
         potential[:, block.start : block.stop] = family.solution(index[block], block)
     if family.waveforms is not None:

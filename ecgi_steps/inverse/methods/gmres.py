@@ -1,0 +1,18 @@
+"""GMRES on the normal equations: the least ‖Aᵀ(Ax − y)‖ over the k-th Krylov space."""
+
+from ecgi_steps.arrays import Floats
+from ecgi_steps.inverse.family import Family
+from ecgi_steps.inverse.options import Counts, Order
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.inverse.stepwise import MOST_KRYLOV_STEPS, polynomial_fits, stepwise
+
+SOURCE = "Figuera et al. 2016, section 2.2.6"
+TRAITS = ("k", "freedom")
+
+
+def solve(problem: Problem, *, order: Order = 0, k: Counts = None) -> Family:
+    return stepwise(problem, problem.decomposition(order), _iterates, k, most=MOST_KRYLOV_STEPS)
+
+
+def _iterates(sigma: Floats, inside: Floats, outside: Floats, steps: int) -> Floats:
+    return polynomial_fits(sigma, sigma * inside, steps) / sigma**2

@@ -1,0 +1,118 @@
+"""Joint time/space regularisation: the least ‖AX − Y‖² + λ²‖LX‖² + η²‖XTᵀ‖²."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import product
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.inverse.curves import Curves
+from ecgi_steps.inverse.family import Family, covering, ordered, penalised_values
+from ecgi_steps.inverse.jacobi import solve_by_jacobi
+from ecgi_steps.inverse.options import Count, Counts, Order, Weights
+from ecgi_steps.inverse.problem import Problem, blocks_of, spread_over
+from ecgi_steps.inverse.time_space import spatial_modes, temporal_operator
+
+SOURCE = "Brooks et al. 1999, eqs. 7, 12 and 18 to 20"
+TRAITS = ("surface", "freedom")
+
+LONGEST_WINDOW = 256  # samples, where none is given
+
+
+def solve(
+    problem: Problem,
+    *,
+    order: Order = 0,
+    lam: Weights = None,
+    eta: Weights = None,
+    window: Count | None = None,
+    temporal_filter: Sequence[float] = (-0.5, 1, -0.5),
+    solver: Literal["diagonal", "jacobi"] = "diagonal",
+    iterations: Counts = None,
+) -> Family | xr.Dataset:
+    """The record is cut into windows of `window` samples, and each is solved on its own."""
+    equal_length = -(-problem.samples // len(blocks_of(problem.samples, LONGEST_WINDOW)))
+    windows = blocks_of(problem.samples, window or equal_length)
+    if solver == "diagonal":
+        if iterations is not None:
+            raise EcgiError("The option `iterations` of jts needs `solver: jacobi`.")
+        return _diagonalised(problem, order, lam, eta, windows, temporal_filter)
+    if not (isinstance(lam, int | float) and isinstance(eta, int | float)):
+        raise EcgiError(
+            "The Jacobi solver of jts needs one value each for lam and eta. "
+            "The diagonal solver can choose them."
+        )
+    return solve_by_jacobi(problem, order, lam, eta, windows, temporal_filter, iterations)
+
+
+def _diagonalised(
+    problem: Problem,
+    order: int,
+    lam: Weights,
+    eta: Weights,
+    windows: list[range],
+    taps: Sequence[float],
+) -> Family:
+    """In the eigenvectors of P and of TᵀT, with the values p and d, z = b / (p + η²d)."""
+    svd, modes_for = problem.decomposition(), spatial_modes(problem, order)
+    penalty = problem.penalty(order)
+    lams, etas = ordered(0 if lam is None else lam), ordered(0 if eta is None else eta)
+    if lam is None:
+        sigma = penalised_values(problem.decomposition(order))
+        lams = covering(sigma, 3 if order else 5, depth=1e-6)
+    if eta is None:
+        etas = 10 * covering(svd.values, 3, depth=1e-6) / max(np.abs(taps).sum(), 1e-300)
+    parameters, pairs = {"lam": lams, "eta": etas}, list(product(lams, etas))
+
+    @cache
+    def temporal_modes(length: int) -> tuple[Floats, Floats]:
+        _, gains, waveforms = np.linalg.svd(temporal_operator(taps, length))
+        return gains**2, waveforms
+
+    @lru_cache(maxsize=1)
+    def projected(samples: range) -> tuple[Floats, float]:
+        inside, outside = svd.project(problem.signals[:, samples])
+        return inside @ temporal_modes(len(samples))[1].T, outside.sum()
+
+    @lru_cache(maxsize=1)
+    def right_side(lam: float, samples: range) -> Floats:
+        inside = projected(samples)[0]
+        return modes_for(lam).images.T @ inside if order else svd.values[:, None] * inside
+
+    def norms(lam: float, eta: float, samples: range) -> list[float]:
+        modes, d = modes_for(lam), temporal_modes(len(samples))[0]
+        inside, outside = projected(samples)
+        inverse = 1 / (modes.values[:, None] + eta**2 * d)
+        z = right_side(lam, samples) * inverse
+        miss = (modes.images @ z if order else svd.values[:, None] * z) - inside
+        rough = penalty @ (modes.basis @ z) if order else z
+        passed = modes.gains[:, None] * inverse
+        return [
+            np.vdot(miss, miss) + outside,
+            np.vdot(rough, rough),
+            np.einsum("ct,ct->t", z, z) @ d,
+            passed.sum() / len(samples),
+            np.vdot(passed, passed) / len(samples),
+        ]
+
+    @lru_cache(maxsize=1)
+    def curves(samples: range) -> Curves:
+        columns = np.array([norms(*pair, samples) for pair in pairs]).T[:, :, None]
+        return Curves(parameters, *columns, samples=len(samples))
+
+    def coefficients(index: Integers, samples: range) -> Floats:
+        lam, eta = pairs[index[0]]
+        modes, (d, waveforms) = modes_for(lam), temporal_modes(len(samples))
+        z = right_side(lam, samples) / (modes.values[:, None] + eta**2 * d) @ waveforms
+        return modes.basis @ z if order else z
+
+    probed = max((512 if order else 4096) // len(windows[0]), 1)
+    probes = [windows[each] for each in spread_over(len(windows), probed)]
+    basis = None if order else svd.right
+    return Family(
+        parameters, curves, coefficients, frozenset(TRAITS), basis, windows=windows, probes=probes
+    )

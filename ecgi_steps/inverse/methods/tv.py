@@ -1,0 +1,46 @@
+"""Total variation: the least ‖Ax − y‖² + λ‖Dx‖₁, which keeps wavefronts sharp."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.inverse.curves import Curves
+from ecgi_steps.inverse.family import Family, energy, ordered
+from ecgi_steps.inverse.options import Positive, Weights
+from ecgi_steps.inverse.problem import Problem, spread_over
+
+SOURCE = "Figuera et al. 2016, eq. 4, with the residual squared"
+TRAITS = ("lam",)
+
+PROBES = 16  # samples on which a global λ is chosen
+DECADES, PER_DECADE = 7, 3
+
+
+def solve(problem: Problem, *, lam: Weights = None, tolerance: Positive = 3e-4) -> Family:
+    from ecgi_steps.inverse.splitting import Splitting
+
+    splitting = Splitting(problem, tolerance)
+    probe = spread_over(problem.samples, PROBES)
+    if lam is None:
+        flattening = splitting.flattening_weight(problem.signals[:, probe]) or 1.0
+        lams = flattening * np.logspace(-DECADES, 0, DECADES * PER_DECADE + 1)
+    else:
+        lams = ordered(lam)
+    kept: dict[range, Floats] = {}  # the members of the last block, which a rule then picks from
+
+    @lru_cache(maxsize=1)
+    def curves(samples: range) -> Curves:
+        signals = problem.signals[:, samples]
+        kept.clear()
+        members = kept[samples] = splitting.path(signals, lams)
+        residual = [energy(problem.transfer @ x - signals) for x in members]
+        variation = [np.abs(splitting.steps @ x).sum(axis=0) for x in members]
+        return Curves({"lam": lams}, np.array(residual), np.array(variation) ** 2)
+
+    def coefficients(index: Integers, samples: range) -> Floats:
+        if samples in kept:
+            return kept[samples][index, :, np.arange(len(samples))].T
+        return splitting.sequence(problem.signals[:, samples], lams[index])
+
+    return Family({"lam": lams}, curves, coefficients, frozenset(TRAITS), probes=[probe])

@@ -1,0 +1,19 @@
+"""Güçlü's modified GCV: where the minimum is flat, the most regularised solution on the flat."""
+
+import numpy as np
+
+from ecgi_steps.inverse.curves import Choice, Curves
+from ecgi_steps.inverse.options import Positive
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.inverse.rules.gcv import cross_validation
+
+NEEDS = (("freedom",),)
+WHY = "the degrees of freedom of each solution"
+
+
+def choose(curves: Curves, problem: Problem, *, flatness: Positive = 0.05) -> Choice:
+    """Section 4.4.1 gives no measure of flat. Here it is within `flatness` of the minimum."""
+    assert curves.freedom is not None
+    score = cross_validation(curves, problem)
+    flat = score <= (1 + flatness) * score.min(axis=0)
+    return Choice(np.where(flat, curves.freedom, np.inf).argmin(axis=0), score)
