@@ -1,0 +1,173 @@
+"""The workflow away from a checkout: on SLURM, under conda, as a module, and from a wheel."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from studies import ROOT, Lab, copy_checkout, small_study
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "1"]
+
+
+def call(command, folder, env=None):
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stderr[-5000:]
+    return done.stdout + done.stderr
+
+
+@pytest.mark.skipif(
+    os.geteuid() != 0 or not shutil.which("slurmctld"), reason="needs root and SLURM's daemons"
+)
+def test_slurm_gives_the_scores_of_a_local_run(tmp_path):
+    study = small_study(methods={"tik": "tikhonov", "a $(b)": "tsvd", "mine": "mine.py:ridge"})
+    checkout = copy_checkout(tmp_path / "checkout")
+    local, remote = (
+        Lab(tmp_path / "local", study, checkout),
+        Lab(tmp_path / "remote", study, checkout),
+    )
+    local.run(until="summarise")
+
+    options = ["--profile", "slurm", "--slurm-status-command", "squeue"]
+    options += ["--slurm-init-seconds-before-status-checks", "1"]
+    # The nodes have no network, and see the install read-only.
+    read_only = ["sh", "-c", 'mount --bind -o ro "$0" "$0" && exec "$@"', checkout]
+    cluster = [sys.executable, Path(__file__).with_name("slurm_cluster.py")]
+    command = ["unshare", "--net", "--mount", *read_only, *cluster]
+    output = call(
+        [*command, *remote.command(*options, until="summarise")],
+        remote.folder,
+        remote.environment(),
+    )
+
+    pd.testing.assert_frame_equal(remote.scores(), local.scores())
+    assert 0 < output.count("has been submitted with SLURM") < len(remote.record_times()) - 4
+
+
+def test_under_conda_jobs_run_the_environments_python(tmp_path):
+    """Against a stand-in for conda, whose one environment has a `python` that notes its calls."""
+    tools, calls = tmp_path / "conda" / "bin", tmp_path / "calls"
+    tools.mkdir(parents=True)
+    info = json.dumps(
+        {"conda_prefix": str(tools.parent), "platform": "linux-64", "conda_version": "25.1.0"}
+    )
+    python = f'#!/bin/sh\necho "$@" >> {calls}\nexec {sys.executable} "$@"\n'
+    (tools / "python.template").write_text(python)
+    (tools / "activate").write_text('export PATH="$1/bin:$PATH"\n')
+    (tools / "conda").write_text(f"""#!/bin/sh
+case "$1" in
+  info) echo '{info}' ;;
+  --version) echo conda 25.1.0 ;;
+  config) echo '{{"get": {{"channel_priority": "strict"}}}}' ;;
+  env) while [ $# -gt 0 ] && [ "$1" != --prefix ]; do shift; done
+       [ $# -gt 0 ] && mkdir -p "$2/bin" && install {tools}/python.template "$2/bin/python"; true ;;
+esac
+""")
+    (tools / "conda").chmod(0o755)
+    lab = Lab(tmp_path / "lab")
+    lab.run("--sdm", "conda", until="transfer", env={"PATH": f"{tools}:{os.environ['PATH']}"})
+    launched = [line for line in calls.read_text().splitlines() if "launch.py" in line]
+    assert len(launched) == len(lab.record_times()) == 2
+
+
+def test_the_conda_environment_has_the_packages_requirements():
+    extras = PROJECT["project"]["optional-dependencies"]
+    required = [*PROJECT["project"]["dependencies"], *extras["vtk"], *extras["wfdb"]]
+    required.append("python" + PROJECT["project"]["requires-python"])
+    listed = yaml.safe_load((ROOT / "envs" / "ecgi.yaml").read_text())["dependencies"]
+    assert sorted(listed) == sorted(each.lower() for each in required)
+
+
+def test_the_container_recipe_copies_all_that_the_wheel_needs():
+    recipe = (ROOT / "envs" / "Containerfile").read_text()
+    copied = {
+        name for line in re.findall(r"^COPY (.*) \S+$", recipe, re.M) for name in line.split()
+    }
+    wheel = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]
+    assert copied == {
+        "pyproject.toml",
+        "README.md",
+        "LICENSE",
+        *wheel["packages"],
+        *wheel["force-include"],
+    }
+    assert f"FROM python:{PROJECT['project']['requires-python'].removeprefix('>=')}" in recipe
+
+
+def test_the_workflow_is_a_module_of_another(tmp_path):
+    lab = Lab(tmp_path)
+    lab.command()
+    (tmp_path / "Snakefile").write_text(f"""
+module ecgi:
+    snakefile: {str(ROOT / "Snakefile")!r}
+    config: {{"study": "study.yaml"}}
+    prefix: "ecgi"
+
+use rule * from ecgi as ecgi_*
+
+rule mine:
+    input: "ecgi/results/small/scores.csv"
+    output: "copy.csv"
+    shell: "cp {{input}} {{output}}"
+""")
+    call([*SNAKEMAKE, "copy.csv"], tmp_path)
+    assert set(pd.read_csv(tmp_path / "copy.csv").method) == {"tik"}
+    assert "Nothing to be done" in call([*SNAKEMAKE, "copy.csv"], tmp_path)
+
+
+@pytest.mark.parametrize(
+    "choice", [["--configfile", "in/study.yaml"], ["--config", "study=in/study.yaml"]]
+)
+def test_plain_snakemake_takes_a_study_and_none_of_the_default(tmp_path, choice):
+    Lab(tmp_path / "in").command()
+    plan = call([*SNAKEMAKE, "--snakefile", ROOT / "Snakefile", *choice, "--dry-run"], tmp_path)
+    assert re.search(r"^invert +1$", plan, re.M)
+    assert not (tmp_path / "results").exists()
+
+
+def test_the_wheel_starts_and_runs_a_study_in_an_empty_folder(tmp_path):
+    call(
+        [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path],
+        ROOT,
+    )
+    site, folder = tmp_path / "site", tmp_path / "my studies"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    env = os.environ | {"PYTHONPATH": str(site)}
+    ecgi = [sys.executable, "-m", "ecgi_steps"]
+    call([*ecgi, "init", folder], tmp_path, env)
+    assert len((folder / "my_methods.py").read_text().splitlines()) <= 15
+    assert "can run: 3 cells" in call([*ecgi, "check", "study.yaml"], folder, env)
+    assert str(site) in call([*ecgi, "run", "study.yaml", "--cores", "2"], folder, env)
+    scores = pd.read_csv(folder / "results" / "my_study" / "scores.csv").query(
+        "metric == 'spatial_cc'"
+    )
+    assert len(scores) == 3
+    assert (scores.value > 0.4).all()
+    assert (folder / "results" / "my_study" / "report.html").stat().st_size > 10_000
+
+
+def test_studies_share_a_matrix_only_when_all_that_matters_is_the_same(tmp_path):
+    def run(name, shift):
+        lab = Lab(tmp_path / name, small_study(geometry={"moved": {"shift_mm": [shift, 0, 0]}}))
+        lab.run(until="summarise", env={"ECGI_CACHE": str(tmp_path / "cache")})
+        jobs = ("transfer/ball", "model/anatomy-ball/moved")
+        return ["from_cache" in lab.record(job)["measured"] for job in jobs], lab.scores()
+
+    (first, scores), (same, same_scores), (other, other_scores) = (
+        run("a", 5),
+        run("b", 5),
+        run("c", 9),
+    )
+    assert (first, same, other) == ([False, False], [True, True], [True, False])
+    assert scores.equals(same_scores)
+    assert not scores.equals(other_scores)
