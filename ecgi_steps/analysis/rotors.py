@@ -55,7 +55,8 @@ def rotor_maps(
         label = track(points, nearby, longest_gap=LONGEST_GAP_FRAMES)
         local = local_median(frequency[source], heart)
         turns = np.bincount(label, local[points.node]) * step / rate
-        is_rotor = turns >= min_turns
+        encircled = np.bincount(label, _is_encircled(points, nearby))
+        is_rotor = (turns >= min_turns) & (encircled >= np.bincount(label) / 2)
         count += np.bincount(points.frame[is_rotor[label]], minlength=len(count))
 
         fastest = _fastest_region(local, local_median(regularity[source], heart), heart)
@@ -77,6 +78,16 @@ def rotor_maps(
         "singularity_sense": sense[frame_of_sample],
         "rotor_count": count[frame_of_sample],
     }
+
+
+def _is_encircled(points: Singularities, nearby: Integers) -> Mask:
+    """Whether the wave also turns about all that is `nearby`, as it does not about a close pair."""
+    senses = np.zeros((points.frame.max(initial=0) + 1, len(nearby) + 1), np.int8)
+    np.add.at(senses, (points.frame, points.node), points.sense)
+    net = np.zeros(len(points.frame), np.int16)
+    for places in nearby.T:
+        net += senses[points.frame, places[points.node]]
+    return net * points.sense > 0
 
 
 def _fastest_region(frequency: Floats, regularity: Floats, heart: Surface) -> Mask:

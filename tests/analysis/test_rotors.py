@@ -73,6 +73,21 @@ def test_waves_that_do_not_turn_yield_no_rotor(path):
     assert any("No rotor found" in note["text"] for note in notes)
 
 
+def test_a_wave_that_passes_a_close_pair_of_singularities_yields_no_rotor():
+    beside = CORE + 8 * unit([3, 0, -1])
+    away = unit(-CORE)
+
+    # Stereographic coordinates, in which a zero and a pole make one pair and nothing else.
+    def flat(points):
+        across = points @ unit([3, 0, -1]) + 1j * points @ np.cross(away, unit([3, 0, -1]))
+        return across / (1.001 * RADIUS - points @ away)
+
+    pair = np.angle(flat(SPHERE.nodes) / (flat(SPHERE.nodes) - flat(beside)))
+    maps = fibrillation(oscillation(pair + SPHERE.nodes[:, 0] / 10, 7))
+    assert np.count_nonzero(charges(maps.phase.values[:, [250]], SPHERE)) == 2
+    assert not maps.rotor_count.any()
+
+
 def test_noise_yields_no_rotor():
     maps = fibrillation(np.random.default_rng(0).normal(size=(500, 1250)))
     assert not maps.singularity_density.any()
