@@ -128,7 +128,7 @@ def _variances(problem: Problem, basis: Decomposition) -> Variances:
 
 def _by_frames(components: Floats, variances: Variances, rate: float) -> Floats:
     """The Wiener filter applied to the cosine transform of overlapping frames."""
-    count, samples = components.shape
+    samples = components.shape[1]
     hop = max(round(FRAME * rate / 4), 1)
     if samples < hop:
         return components * variances.filters(components**2)[0]

@@ -12,12 +12,11 @@ from ecgi_steps.notes import log
 
 
 def smooth_result(smooth: SmoothPosterior) -> xr.Dataset:
-    """`potential` and `potential_sd` (node, time), `resolution` (node) and `model_error`."""
+    """`potential` and `potential_sd` (node, time), and `resolution` (node)."""
     problem, dims = smooth.problem, ("node", "time")
     variables = {
         "potential": labelled(dims, smooth.mean(), "heart potential", "mV"),
         "resolution": resolution_variable(smooth),
-        "model_error": labelled((), smooth.variances.model_error, "estimated relative model error"),
     }
     if problem.nodes * problem.samples < LARGE:
         name = "posterior SD of the heart potential"
@@ -25,6 +24,10 @@ def smooth_result(smooth: SmoothPosterior) -> xr.Dataset:
     else:
         log.info("The record is too large for potential_sd. A time window would give it.")
     return xr.Dataset(variables)
+
+
+def chosen(result: xr.Dataset, method: str, reason: str) -> xr.Dataset:
+    return result.assign_attrs(chosen_method=method, chosen_reason=reason)
 
 
 def resolution_variable(smooth: SmoothPosterior) -> xr.Variable:

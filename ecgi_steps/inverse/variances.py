@@ -35,6 +35,11 @@ class Variances:
         return float(np.sqrt(self.model.sum() / self.heart.sum()))
 
     @property
+    def limited_by_model(self) -> bool:
+        """Whether it is model error that hides the heart's finer patterns, rather than noise."""
+        return bool(self.model[np.argmax(self.passed < 0.5)] > self.noise)
+
+    @property
     def passed(self) -> Floats:
         """The Wiener factor of each component, at the record's mean loudness."""
         return self.heart / (self.heart + self.model + self.noise)

@@ -1,4 +1,4 @@
-"""A prior from propagation: one front that spreads from one origin, and smooth potentials around it.
+"""A prior from propagation: one front that spreads from one origin, for paced and ectopic beats.
 
 Within each QRS the potentials are x = −h (H(t − τ) − its mean over the surface) + departures, where
 the arrival times τ grow with the distance from an origin. docs/beyond.md has the whole model.
@@ -19,8 +19,9 @@ def solve(problem: Problem) -> xr.Dataset:
     if problem.rate is None:
         log.info(f"wavefront: no rate was given, so the QRS is sought as at {USUAL_RATE:g} Hz.")
     result = with_fronts(SmoothPosterior.of(problem), heart)
-    if result.attrs["prior"] == "wavefront":
-        log.info(f"wavefront: {result.attrs['reason']}.")
+    reason = result.attrs["chosen_reason"]
+    if result.attrs["chosen_method"] == "wavefront":
+        log.info(reason)
     else:
-        log.warning(f"wavefront fell back on its smooth prior: {result.attrs['reason']}.")
+        log.warning(f"wavefront fell back on its smooth prior. {reason}")
     return result

@@ -7,12 +7,14 @@ import numpy as np
 from ecgi_steps.arrays import Floats
 from ecgi_steps.inverse.propagation.sites import Sites, matern
 from ecgi_steps.inverse.smooth_prior import SmoothPosterior
+from ecgi_steps.inverse.variances import Variances
 
-BINS = 20
-FEWEST_COMPONENTS, MOST_COMPONENTS = 16, 24
+BINS, COMPONENTS = 16, 20
 LEAST_MODEL_ERROR = 0.1
-GRAM = 0.5
-LTM = 0.2
+"""A wrong matrix that imitates the heart leaves no trace in the spectrum, so this much is added."""
+STEADY = 0.7
+"""The share of the model's error that follows the signals' own course; the rest drifts."""
+DRIFT = 0.2  # of the window
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +22,9 @@ class Beat:
     """Time runs from 0 to 1 over the window, and is cut into bins with their middles at `times`.
 
     `data` (bin, component) is the signals' mean in each bin, and `gain` (component, site) their
-    transfer matrix. `binning` (sample, bin) takes those means. `noise` and `model` are covariances
-    of the flattened data; `heart` (component) is the variance that the smooth prior gives them, and
-    `loudness` (bin) the factor on its root.
+    transfer matrix. `binning` (sample, bin) takes those means. `variances` are the smooth prior's,
+    and `loudness` (bin) is the factor on their roots. `noise` and `model` are the covariances that
+    noise and model error give the flattened data.
     """
 
     sites: Sites
@@ -30,42 +32,39 @@ class Beat:
     binning: Floats
     data: Floats
     gain: Floats
+    variances: Variances
+    loudness: Floats
     noise: Floats
     model: Floats
-    heart: Floats
-    loudness: Floats
-    model_spectrum: Floats
 
     @classmethod
     def of(cls, smooth: SmoothPosterior, sites: Sites) -> "Beat":
         """`smooth` is the posterior for the window alone."""
-        variances, signals = smooth.variances, smooth.problem.signals
-        count = np.clip(np.sum(variances.passed > 0.1), FEWEST_COMPONENTS, MOST_COMPONENTS)
-        variances, patterns = variances.leading(count), smooth.basis.left[:, :count]
-        binning = _binning(signals.shape[1])
+        problem, patterns = smooth.problem, smooth.basis.left[:, :COMPONENTS]
+        binning = _binning(problem.samples)
         times = (np.arange(binning.shape[1]) + 0.5) / binning.shape[1]
-        data = (patterns.T @ signals @ binning).T
+        data = (patterns.T @ problem.signals @ binning).T
 
-        rank = np.arange(1, len(variances.heart) + 1)
-        model = variances.model + LEAST_MODEL_ERROR**2 * variances.heart[0] / rank**2
-        loudness = np.sqrt(np.sum(data**2, axis=1) / np.sum(variances.heart + variances.model))
-        in_time = np.outer(loudness, loudness) * matern((times[:, None] - times) / LTM)
-        if GRAM:
-            d = data / np.sqrt(variances.heart + model + variances.noise) * np.sqrt(1 / rank)
-            g = d @ d.T
-            in_time = (1 - GRAM) * in_time + GRAM * g * np.trace(in_time) / np.trace(g)
-        noise = max(variances.noise, 1e-6 * variances.heart[0])
+        fitted = smooth.variances.leading(COMPONENTS)
+        heart, rank = fitted.heart, np.arange(1, len(fitted.heart) + 1)
+        model = fitted.model + LEAST_MODEL_ERROR**2 * heart[0] / rank**2
+        noise = max(fitted.noise, 1e-6 * heart[0])
+        loudness = np.sqrt(np.sum(data**2, axis=1) / np.sum(heart + fitted.model))
+
+        # The same wrong matrix acts at every instant, so its error is a mixture of the signals.
+        courses = data / np.sqrt((heart + model + noise) * rank)
+        steady = courses @ courses.T * np.sum(loudness**2) / np.sum(courses**2)
+        drifting = np.outer(loudness, loudness) * matern((times[:, None] - times) / DRIFT)
         return cls(
             sites,
             times,
             binning,
             data,
-            patterns.T @ smooth.problem.transfer @ sites.spread,
-            np.kron(binning.T @ binning, noise * np.eye(len(rank))),
-            np.kron(in_time, np.diag(model)),
-            variances.heart,
+            patterns.T @ problem.transfer @ sites.spread,
+            Variances(heart, model, noise),
             loudness,
-            model,
+            noise=np.kron(binning.T @ binning, noise * np.eye(len(rank))),
+            model=np.kron(STEADY * steady + (1 - STEADY) * drifting, np.diag(model)),
         )
 
     def seen(self, potentials: Floats) -> Floats:
@@ -74,8 +73,8 @@ class Beat:
 
     def weighted_gain(self, weights: Floats) -> Floats:
         """(flattened data, site): the gain for a field that `weights` (site, bin) multiply."""
-        product = weights.T.astype(np.float32)[:, None] * self.gain.astype(np.float32)
-        return product.reshape(-1, len(weights))
+        by_bin = np.ascontiguousarray(weights.T, np.float32)
+        return (by_bin[:, None] * self.gain.astype(np.float32)).reshape(-1, len(weights))
 
 
 def _binning(samples: int) -> Floats:

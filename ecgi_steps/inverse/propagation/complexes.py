@@ -3,17 +3,19 @@
 import numpy as np
 from scipy import ndimage
 
-from ecgi_steps.arrays import Floats
+from ecgi_steps.arrays import Floats, Integers, Mask
 
+LEADING = 8
+"""The strongest components of the signals are enough to time a beat, and hold little noise."""
 SPIKE = 0.005
 """The longest pacing spike."""
 SMOOTHING = 0.004
 LULL = 0.02
 """The longest pause within a complex."""
 REFRACTORY = 0.25
-BRISK = 0.2
-"""The share of a complex's greatest speed that marks its brisk part."""
-BEFORE, AFTER = 0.7, 0.12
+BRISK, FAINT = 0.2, 0.02
+"""The shares of a complex's greatest speed that mark its brisk part, and its beginning."""
+BEFORE, AFTER = (0.7, 1.5), 0.12
 """A paced beat is faint at first, so its window reaches out by these shares of the brisk part."""
 
 
@@ -40,17 +42,26 @@ def find_complexes(signals: Floats, rate: float) -> list[slice]:
     """A window around each complex, in order. `signals` (component, time) have no spikes."""
     speed, samples = speed_of(signals, rate), signals.shape[1]
     lull, refractory = max(round(LULL * rate), 1), round(REFRACTORY * rate)
-    if samples > refractory:
-        speed = np.sqrt(np.maximum(speed**2 - np.quantile(speed, 0.25) ** 2, 0))  # less the noise
+    noise = np.quantile(speed, 0.25) if samples > refractory else 0.0
+    speed = np.sqrt(np.maximum(speed**2 - noise**2, 0))
     windows, unclaimed = [], speed.copy()
     while unclaimed[peak := int(unclaimed.argmax())] > 0.5 * speed.max():
         low, high = max(peak - refractory, 0), min(peak + refractory + 1, samples)
-        brisk = low + np.flatnonzero(unclaimed[low:high] > BRISK * speed[peak])
-        runs = np.split(brisk, 1 + np.flatnonzero(np.diff(brisk) > lull))
-        first, last = next((run[0], run[-1] + 1) for run in runs if run[-1] >= peak)
-        start, stop = round(first - BEFORE * (last - first)), round(last + AFTER * (last - first))
+        near = unclaimed[low:high]
+        first, last = low + _run(near > BRISK * speed[peak], peak - low, lull)
+        faint = min(max(FAINT * speed[peak], 2 * noise), BRISK * speed[peak])
+        length, onset = last - first, low + _run(near > faint, peak - low, lull // 2)[0]
+        lead = np.clip((first - onset) / length + AFTER, *BEFORE)
+        start, stop = round(first - lead * length), round(last + AFTER * length)
         # A record that was cut to the QRS is taken whole.
-        start, stop = start if start > lull / 2 else 0, stop if stop < samples - lull else samples
+        start, stop = start if start > lull else 0, stop if stop < samples - lull else samples
         windows.append(slice(start, stop))
         unclaimed[min(low, start) : max(high, stop)] = 0
     return sorted(windows, key=lambda window: window.start)
+
+
+def _run(marked: Mask, inside: int, gap: int) -> Integers:
+    """The start and stop of the marked stretch around `inside`, with short gaps bridged."""
+    places = np.flatnonzero(marked)
+    runs = np.split(places, 1 + np.flatnonzero(np.diff(places) > max(gap, 1)))
+    return next(np.array([run[0], run[-1] + 1]) for run in runs if run[-1] >= inside)

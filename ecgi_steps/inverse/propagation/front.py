@@ -16,6 +16,10 @@ from ecgi_steps.inverse.propagation.sites import Sites
 # Times are shares of the window, and lengths are in heart radii.
 WIDTH = 0.03
 """Half the duration of a site's downstroke."""
+ROUGH = 0.05
+"""The same with the scatter of arrival times between neighbours, which no torso can tell."""
+ANYWHERE = 0.22
+"""The SD of the arrival time in a beat with no one origin."""
 UNEVEN = 0.12
 """The SD of the arrival time far from the origin, from uneven speed."""
 PROFILE = 0.15
@@ -25,14 +29,16 @@ FIBRES = 0.5
 HEIGHT = 0.25
 """The SD of the height's logarithm about the first guess."""
 DAMPING = 0.8
-EU = 0.0
 
 
 @dataclass(frozen=True)
 class Guess:
-    """Arrival at `onset` + (`end` − `onset`) (distance / greatest distance)^`power`."""
+    """Arrival at `onset` + (`end` − `onset`) (distance / greatest distance)^`power`.
 
-    origin: int
+    With no `origin`, the times are a smooth field that may begin anywhere.
+    """
+
+    origin: int | None
     onset: float
     end: float
     power: float
@@ -62,6 +68,10 @@ class Front:
     def of(cls, sites: Sites, guess: Guess) -> "Front":
         even, shapes = _prior(sites, guess)
         return cls(guess, even, np.sum(shapes**2, axis=1) / 2, guess.height)
+
+    @property
+    def origin(self) -> int:
+        return int(self.arrival.argmin()) if self.guess.origin is None else self.guess.origin
 
     def passed(self, times: Floats, width: float) -> Floats:
         """(site, time): the expected share of the downstroke that is over."""
@@ -116,16 +126,16 @@ def refine(beat: Beat, whiten: Floats, start: Front, guess: Guess, *, steps: int
 
 def _prior(sites: Sites, guess: Guess) -> tuple[Floats, Floats]:
     """The arrival times of even spread (site), and the shapes of their departures (site, shape)."""
-    path = sites.paths[guess.origin]
-    path = (1 - EU) * path + EU * sites.chords[guess.origin]
-    distance = path / path.max()
-    even = guess.arrival(distance)
+    if guess.origin is None:
+        level = np.full((len(sites), 1), UNEVEN)
+        return np.full(len(sites), 0.6), np.hstack([ANYWHERE * sites.modes, level])
+    way, path, chord = (each[guess.origin] for each in (sites.ways, sites.paths, sites.chords))
+    even = guess.arrival(way)
     # Errors of speed add up along the way, like the steps of a random walk.
-    uneven = UNEVEN * np.sqrt(np.minimum(2 * distance, 1))[:, None] * sites.modes
-    angle = np.pi * distance
-    profile = np.c_[0.3 * (1 - distance), 0.4 * distance, np.sin(angle), np.sin(2 * angle) / 2]
-    bearing = 2 * sites.bearings(guess.origin)
-    fibres = ((even - guess.onset) * np.exp(-path))[:, None] * np.c_[
-        np.cos(bearing), np.sin(bearing)
+    uneven = UNEVEN * np.sqrt(np.minimum(2 * way, 1))[:, None] * sites.modes
+    profile = np.c_[0.3 * (1 - way), 0.4 * way, np.sin(np.pi * way), np.sin(2 * np.pi * way) / 2]
+    shortcut = (guess.arrival(chord / chord.max()) - guess.arrival(path / path.max())) / 2
+    fibres = (even - guess.onset) * np.exp(2j * sites.bearings(guess.origin) - path)
+    return even, np.c_[
+        uneven, PROFILE * profile, shortcut, FIBRES * np.c_[fibres.real, fibres.imag]
     ]
-    return even, np.hstack([uneven, PROFILE * profile, FIBRES * fibres])

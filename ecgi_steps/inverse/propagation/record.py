@@ -9,15 +9,15 @@ from scipy import ndimage
 from ecgi_steps.arrays import Floats
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.inverse.propagation.beat import BINS, Beat
-from ecgi_steps.inverse.propagation.complexes import find_complexes, without_spikes
+from ecgi_steps.inverse.propagation.complexes import LEADING, find_complexes, without_spikes
+from ecgi_steps.inverse.propagation.objections import objection
 from ecgi_steps.inverse.propagation.search import explain
 from ecgi_steps.inverse.propagation.sites import sites_of
 from ecgi_steps.inverse.results import labelled
 from ecgi_steps.inverse.smooth_prior import SmoothPosterior
-from ecgi_steps.inverse.uncertainty import smooth_result
+from ecgi_steps.inverse.uncertainty import chosen, smooth_result
 
 FEWEST_SAMPLES, FEWEST_LEADS = 10, 8
-MOST_UNEXPLAINED = 0.48
 MOST_FITS = 4
 """Complexes that resemble none of these keep the smooth prior, which bounds the time taken."""
 ALIKE = 0.97
@@ -25,64 +25,51 @@ ALIKE = 0.97
 BASELINE = 0.02  # s
 FADE = 0.08
 """The share of a window over which it passes into the rest of the record."""
-HIGH = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The posterior in one window: `potential` and `deviation` (node, sample), `origin` (node)."""
+    """The posterior in one window: `potential` and `deviation` (node, sample), `origin` (node).
+
+    It is used only if there is no `objection` to it.
+    """
 
     window: slice
-    unexplained: float
+    objection: str | None
     potential: Floats
     deviation: Floats
     origin: Floats
 
-    @property
-    def holds(self) -> bool:
-        return self.unexplained <= MOST_UNEXPLAINED
-
 
 def with_fronts(smooth: SmoothPosterior, heart: Surface) -> xr.Dataset:
-    """The result, whose attributes `prior` and `reason` say whether a front was used, and why."""
+    """The result, whose attributes say whether a front was used, and why."""
     result, problem = smooth_result(smooth), smooth.problem
-    if problem.independent_leads < FEWEST_LEADS:
-        return result.assign_attrs(
-            prior="smooth", reason="there are too few leads to place a front"
-        )
-    leading = without_spikes(smooth.components[:8], smooth.rate)
-    windows = [
-        w for w in find_complexes(leading, smooth.rate) if w.stop - w.start >= FEWEST_SAMPLES
-    ]
+    if min(problem.independent_leads, len(smooth.basis.values)) < FEWEST_LEADS:
+        return chosen(result, "smooth", "There are too few leads to place a front.")
+    leading = without_spikes(smooth.components[:LEADING], smooth.rate)
+    windows = find_complexes(leading, smooth.rate)
+    windows = [each for each in windows if each.stop - each.start >= FEWEST_SAMPLES]
     if not windows:
-        reason = f"the record holds no QRS of {FEWEST_SAMPLES} samples or more"
-        return result.assign_attrs(prior="smooth", reason=reason)
+        return chosen(result, "smooth", f"No QRS of {FEWEST_SAMPLES} samples or more was found.")
 
     fits: list[Fit] = []
-    used = 0
+    served = 0
     for window in sorted(windows, key=lambda w: w.start == 0 or w.stop == problem.samples):
         match = _repetition(leading, window, fits)
         if match is None and len(fits) < MOST_FITS:
             fits.append(_fit(smooth, heart, window, result["potential"].data))
             match = fits[-1], window
-        if match is not None and match[0].holds:
+        if match is not None and not match[0].objection:
             _set_in(result, smooth, *match)
-            used += 1
+            served += 1
 
-    first = next((fit for fit in fits if fit.holds), fits[0])
-    span = f"samples {first.window.start} to {first.window.stop - 1}"
-    leaves = f"leaves {first.unexplained:.0%} of the QRS at {span} unexplained"
-    result["unexplained"] = labelled(
-        (), first.unexplained, "share of the QRS that no front explains"
-    )
-    if not used:
-        reason = f"a front from one origin {leaves}, where {MOST_UNEXPLAINED:.0%} is the limit"
-        return result.assign_attrs(prior="smooth", reason=reason)
+    first = min(fits, key=lambda fit: bool(fit.objection))
+    qrs = f"the QRS at samples {first.window.start} to {first.window.stop - 1}"
+    if first.objection:
+        return chosen(result, "smooth", f"A front does not suit {qrs}: {first.objection}.")
     result["origin_probability"] = labelled("node", first.origin, "probability of being the origin")
-    others = f", and fronts serve {used} of {len(windows)} complexes" if len(windows) > 1 else ""
-    return result.assign_attrs(
-        prior="wavefront", reason=f"a front from one origin {leaves}{others}"
-    )
+    others = f", and fronts serve {served} of {len(windows)} complexes" if len(windows) > 1 else ""
+    return chosen(result, "wavefront", f"One front from one origin explains {qrs}{others}.")
 
 
 def _fit(smooth: SmoothPosterior, heart: Surface, window: slice, background: Floats) -> Fit:
@@ -97,12 +84,14 @@ def _fit(smooth: SmoothPosterior, heart: Surface, window: slice, background: Flo
     potential = baseline + sites.spread @ found.mean(times)
     # Spikes, and whatever is quicker than the bins, are left to the smooth prior.
     slow = ndimage.gaussian_filter1d(
-        clean - transfer @ (potential - baseline), HIGH * len(times) / BINS, mode="nearest"
+        clean - transfer @ (potential - baseline), len(times) / BINS / 2, mode="nearest"
     )
     potential += smooth.mean(smooth.project(signals - transfer @ potential - slow))
-    origin = heart.node_areas * (sites.spread @ (found.origin_probability() / sites.areas))
+    origin = heart.node_areas * (sites.spread @ found.origin_density())
     deviation = np.sqrt(sites.spread @ found.variance(times))
-    return Fit(window, found.unexplained, potential, deviation, origin / origin.sum())
+    rate = smooth.problem.rate
+    against = objection(found, rate and heart.radius / 1000 * rate / len(times))
+    return Fit(window, against, potential, deviation, origin / origin.sum())
 
 
 def _repetition(signals: Floats, window: slice, fits: list[Fit]) -> tuple[Fit, slice] | None:

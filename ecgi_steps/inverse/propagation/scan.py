@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ecgi_steps.arrays import Floats
-from ecgi_steps.inverse.propagation.beat import Beat
+from ecgi_steps.inverse.propagation.beat import DRIFT, Beat
 from ecgi_steps.inverse.propagation.front import Guess, upstroke
 from ecgi_steps.inverse.propagation.sites import matern
 
@@ -16,22 +16,21 @@ RINGS = 32
 WIDTH = 0.08
 """A blunt downstroke forgives what even spread gets wrong."""
 APART = 0.5  # heart radii
-SR = 0.5
-ENV = 0.5
-EU = 0.0
 
 
 def likely_starts(beat: Beat, count: int) -> list[Guess]:
     """The origins whose beats correlate best with the data, no two of them close."""
-    envelope = (beat.loudness / beat.loudness.max() + 0.02) ** ENV * beat.loudness.max()
-    in_time = np.outer(envelope, envelope) * matern((beat.times[:, None] - beat.times) / 0.2)
+    # Even spread misses about half of the signals, and more where they are faint.
+    peak, variances = beat.loudness.max(), beat.variances
+    envelope = np.sqrt((beat.loudness + 0.02 * peak) * peak)
+    in_time = np.outer(envelope, envelope) * matern((beat.times[:, None] - beat.times) / DRIFT)
     strengths, waveforms = np.linalg.eigh(in_time)
-    errors = np.outer(np.maximum(strengths, 0), SR**2 * beat.heart + beat.model_spectrum)
+    errors = np.outer(np.maximum(strengths, 0), variances.heart / 4 + variances.model)
     weights = 1 / np.sqrt(errors + beat.noise[0, 0])
     target = (weights * (waveforms.T @ beat.data)).ravel()
 
     rings, distance = _ring_gains(beat), np.linspace(0, 1, RINGS)[:, None]
-    profiles = [Guess(0, *each, 1.0) for each in product(ONSETS, ENDS, POWERS)]
+    profiles = [Guess(None, *each, 1.0) for each in product(ONSETS, ENDS, POWERS)]
     match, heights = np.empty((2, len(profiles), len(rings)))
     for row, profile in enumerate(profiles):
         potentials = -upstroke(beat.times - profile.arrival(distance), WIDTH)
@@ -52,8 +51,7 @@ def likely_starts(beat: Beat, count: int) -> list[Guess]:
 def _ring_gains(beat: Beat) -> Floats:
     """(origin, ring, component): the summed gain of the sites at each distance from an origin."""
     sites, count = beat.sites, len(beat.sites)
-    paths = (1 - EU) * sites.paths + EU * sites.chords
-    ring = np.rint((RINGS - 1) * paths / paths.max(axis=1, keepdims=True)).astype(int)
+    ring = np.rint((RINGS - 1) * sites.ways).astype(int)
     origin, site = np.indices(ring.shape)
     members = sparse.csr_array(
         (np.ones(count**2), ((origin * RINGS + ring).ravel(), site.ravel())), (count * RINGS, count)

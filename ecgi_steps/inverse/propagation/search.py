@@ -1,4 +1,4 @@
-"""The search for the fronts that can explain a beat, and their weights."""
+"""The search for the fronts that explain a beat, and the posterior that they make together."""
 
 from dataclasses import dataclass, replace
 
@@ -6,20 +6,19 @@ import numpy as np
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.inverse.propagation.beat import Beat
-from ecgi_steps.inverse.propagation.departures import FIELDS, Departures
-from ecgi_steps.inverse.propagation.front import Front, centred, refine
+from ecgi_steps.inverse.propagation.departures import Departures
+from ecgi_steps.inverse.propagation.front import ROUGH, Front, centred, refine
 from ecgi_steps.inverse.propagation.scan import likely_starts
 
-STARTS = 3
-ROUNDS = 3
+STARTS, WALKS, TRIED = 3, 2, 14
+"""Distant origins that are followed up; walks from the best of them; origins tried on a walk."""
 LOOSE = 4.0
 """The departures' variance at first, against the usual: a tight model would mislead the search."""
-TRIED = 14
-WALKS = 2
-TEMPER = 3.0
-ROUGH = 0.04
+TEMPER = 5.0
+"""The evidence of a rough model is too sure of itself, so its logarithm is divided by this."""
+ORIGIN_BLUR = 0.1  # heart radii: the mesh's place in the chest is uncertain too
 SHARP = 0.5
-ORIGIN_BLUR = 0.1
+"""A sudden downstroke that is over with probability p has the variance p(1 − p); ours take time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +29,16 @@ class Explanation:
     departures: Departures
 
     @property
+    def beat(self) -> Beat:
+        return self.departures.beat
+
+    @property
     def best(self) -> Front:
         return min(self.fronts, key=lambda front: front.cost)
 
     @property
     def cost(self) -> float:
+        """−2 log evidence."""
         return self.best.cost + self.departures.covariance.cost
 
     @property
@@ -43,78 +47,63 @@ class Explanation:
         weights = np.exp((costs.min() - costs) / (2 * TEMPER))
         return weights / weights.sum()
 
-    @property
-    def unexplained(self) -> float:
-        """The share of the signals, by norm, that the fronts leave to the departures and errors."""
-        beat = self.departures.beat
-        residual = beat.data.ravel() - beat.seen(self.plain(beat.times))
-        return float(np.linalg.norm(residual) / np.linalg.norm(beat.data))
-
     def plain(self, times: Floats) -> Floats:
         """(site, time): the fronts' mean potential, without departures."""
         potentials = [-front.height * front.passed(times, ROUGH) for front in self.fronts]
-        return centred(self.departures.beat.sites, np.tensordot(self.weights, potentials, 1))
+        return centred(self.beat.sites, np.tensordot(self.weights, potentials, 1))
 
     def mean(self, times: Floats) -> Floats:
-        beat, plain = self.departures.beat, self.plain(times)
-        residual = beat.data.ravel() - beat.seen(plain @ beat.binning)
+        """(site, time), for the `times` of the window's samples."""
+        plain = self.plain(times)
+        residual = self.beat.data.ravel() - self.beat.seen(plain @ self.beat.binning)
         return plain + self.departures.mean(residual, times)
 
     def variance(self, times: Floats) -> Floats:
-        """(site, time): that of the arrival times, of the origin, and of the departures."""
+        """(site, time): that of the origin and the arrival times, plus that of the departures."""
         passed = np.tensordot(self.weights, [each.passed(times, ROUGH) for each in self.fronts], 1)
-        by_bin, bins = self.departures.variance(), self.departures.beat.times
-        departures = np.array([np.interp(times, bins, row) for row in by_bin])
-        return SHARP * self.best.height**2 * passed * (1 - passed) + departures
+        departures = [np.interp(times, self.beat.times, row) for row in self.departures.variance()]
+        return SHARP * self.best.height**2 * passed * (1 - passed) + np.array(departures)
 
-    def origin_probability(self) -> Floats:
-        """(site)."""
-        sites = self.departures.beat.sites
-        paths = sites.paths[[front.guess.origin for front in self.fronts]]
-        around = sites.areas * np.exp(-paths / ORIGIN_BLUR)
-        return self.weights @ (around / around.sum(axis=1, keepdims=True))
+    def origin_density(self) -> Floats:
+        """(site): the origin's probability per share of the surface."""
+        sites = self.beat.sites
+        around = np.exp(-sites.paths[[front.origin for front in self.fronts]] / ORIGIN_BLUR)
+        return self.weights / (around @ sites.areas) @ around
 
 
 def explain(beat: Beat) -> Explanation:
-    found = [_settled(beat, Front.of(beat.sites, guess)) for guess in likely_starts(beat, STARTS)]
-    best = min(found, key=lambda each: each.cost)
-    for walk in range(WALKS):
-        best = _walked(_adapted(best) if walk else best)
-    return best
-
-
-def _settled(beat: Beat, front: Front) -> Explanation:
-    departures = Departures.around(beat, front, np.full(len(FIELDS) + 1, LOOSE))
-    found = Explanation(
-        [refine(beat, departures.covariance.whiten, front, front.guess, steps=3)], departures
-    )
-    for _ in range(ROUNDS - 1):
-        found = _adapted(found)
+    starts = (settled(beat, Front.of(beat.sites, guess)) for guess in likely_starts(beat, STARTS))
+    found = _walked(min(starts, key=lambda each: each.cost))
+    for _ in range(WALKS - 1):
+        found = _walked(_adapted(found))
     return found
+
+
+def settled(beat: Beat, front: Front) -> Explanation:
+    """Fit a front and its departures in turn, with the origin held."""
+    return _adapted(_adapted(_refined(Departures.around(beat, front, LOOSE))))
 
 
 def _adapted(found: Explanation) -> Explanation:
     """Move the departures to the best front, size them, and fit that front again."""
-    beat, front = found.departures.beat, found.best
-    departures = (
-        Departures.around(beat, front, found.departures.covariance.sizes).resized().resized()
-    )
-    return Explanation(
-        [refine(beat, departures.covariance.whiten, front, front.guess, steps=3)], departures
-    )
+    departures = Departures.around(found.beat, found.best, found.departures.covariance.sizes)
+    return _refined(departures.resized().resized())
+
+
+def _refined(departures: Departures) -> Explanation:
+    front, whiten = departures.front, departures.covariance.whiten
+    return Explanation([refine(departures.beat, whiten, front, front.guess, steps=3)], departures)
 
 
 def _walked(found: Explanation) -> Explanation:
     """Try origins beside the best so far, first those that its front reaches early."""
-    beat, whiten = found.departures.beat, found.departures.covariance.whiten
-    fronts = {found.best.guess.origin: found.best}
+    beat, whiten = found.beat, found.departures.covariance.whiten
+    fronts = [found.best]
     for _ in range(min(TRIED, len(beat.sites) - 1)):
-        best = min(fronts.values(), key=lambda front: front.cost)
-        by_distance = np.argsort(beat.sites.chords[best.guess.origin])
-        untried = ~np.isin(by_distance, list(fronts))
+        best = min(fronts, key=lambda front: front.cost)
+        by_distance = np.argsort(beat.sites.chords[best.origin])
+        untried = ~np.isin(by_distance, [front.origin for front in fronts])
         beside = by_distance[:7][untried[:7]]
-        origin = int(
-            beside[best.arrival[beside].argmin()] if len(beside) else by_distance[untried][0]
-        )
-        fronts[origin] = refine(beat, whiten, best, replace(best.guess, origin=origin), steps=2)
-    return Explanation(list(fronts.values()), found.departures)
+        origin = beside[best.arrival[beside].argmin()] if len(beside) else by_distance[untried][0]
+        fronts.append(refine(beat, whiten, best, replace(best.guess, origin=int(origin)), steps=2))
+    return Explanation(fronts, found.departures)

@@ -1,7 +1,7 @@
 """The nodes at which a front is fitted: all of a coarse heart, an even choice of a fine one."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Sites:
 
     `chords` and `paths` (site, site) are distances through space and along the surface. `modes`
     (site, mode) turn white noise into a smooth field of unit variance. `spread` (node, site)
-    interpolates, and `nearest` is the site of each node.
+    interpolates.
     """
 
     places: Floats
@@ -32,10 +32,18 @@ class Sites:
     paths: Floats
     modes: Floats
     spread: Floats
-    nearest: Integers
 
     def __len__(self) -> int:
         return len(self.places)
+
+    @cached_property
+    def ways(self) -> Floats:
+        """(origin, site): how far a front must go, as a share of the farthest.
+
+        It follows the surface, but can also cut through the wall and the septum.
+        """
+        ways = self.paths + self.chords
+        return ways / ways.max(axis=1, keepdims=True)
 
     def bearings(self, site: int) -> Floats:
         """The angle at which each site is seen from one, in its tangent plane."""
@@ -50,12 +58,12 @@ def sites_of(heart: Surface) -> Sites:
     chosen = np.arange(len(places)) if len(places) <= MOST_SITES else _far_apart(places)
     paths = geodesic_distances(heart, chosen) / heart.radius
     chords = np.linalg.norm(places[chosen, None] - places[chosen], axis=2)
-    nearest = paths.argmin(axis=0)
     if len(chosen) == len(places):
         spread = np.eye(len(places))
     else:
         spacing = np.sqrt(4 * np.pi / len(chosen))
         spread = np.exp(-2 * (paths**2 - paths.min(axis=0) ** 2).T / spacing**2)
+        spread = np.where(spread > 1e-6, spread, 0)  # denormal numbers are slow
         spread /= spread.sum(axis=1, keepdims=True)
     paths = paths[:, chosen]
     variances, modes = np.linalg.eigh(matern(chords / MODE_LENGTH))
@@ -67,7 +75,6 @@ def sites_of(heart: Surface) -> Sites:
         np.where(np.isfinite(paths), paths, chords),  # between separate parts
         modes[:, -MODES:] * np.sqrt(np.maximum(variances[-MODES:], 0)),
         spread,
-        nearest,
     )
 
 
