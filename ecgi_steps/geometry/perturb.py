@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -21,14 +22,16 @@ def perturb(
     turn_deg: Sequence[float] | Floats | None = None,
     scale: float | None = None,
     radius_mm: float | None = None,
-    organs: Mapping[str, float | None] | None = None,
+    organs: Mapping[str, float | None] | Literal["none"] | None = None,
 ) -> Anatomy:
     """The anatomy with its heart moved as `move` says, and with wrong or omitted organs.
 
-    `organs` maps an organ's name to a conductivity in S/m, or to None to leave it out.
-    Organs give way to the heart, with a warning. A heart that leaves the torso is refused.
+    `organs` maps an organ's name to a conductivity in S/m, or to None to leave it out; "none"
+    leaves out all. Organs give way to the heart, with a warning. A heart that leaves the torso is
+    refused.
     """
-    anatomy = replace(anatomy, organs=_wrong_organs(anatomy.organs, organs or {}))
+    kept = () if organs == "none" else _wrong_organs(anatomy.organs, organs or {})
+    anatomy = replace(anatomy, organs=kept)
     given = {"shift_mm": shift_mm, "turn_deg": turn_deg, "scale": scale, "radius_mm": radius_mm}
     error = ", ".join(f"{k} {np.round(v, 3).tolist()}" for k, v in given.items() if v is not None)
     if not error:

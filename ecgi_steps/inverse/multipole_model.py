@@ -4,6 +4,8 @@ The torso's side is T_B = A T_H. That is the paper's T_B up to discretisation, a
 methods use the problem's own matrix, with its leads, its reference and its errors.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ecgi_steps.arrays import Floats
@@ -12,8 +14,9 @@ from ecgi_steps.forward.multipoles import multipole_fields
 from ecgi_steps.forward.sources import heart_centre
 from ecgi_steps.geometry.anatomy import Anatomy, Electrodes
 from ecgi_steps.geometry.shapes import icosphere
+from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.inverse.decomposition import Decomposition, decompose
-from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.inverse.problem import Problem, read_only
 from ecgi_steps.notes import log
 
 HIGHEST_DEGREE = 20
@@ -29,22 +32,31 @@ def heart_patterns(problem: Problem, degree: int, heart_conductivity: float) -> 
             f"A multipole of degree {degree} is far beyond what a torso shows. "
             f"Choose at most {HIGHEST_DEGREE}; 3 to 5 is usual."
         )
-    anatomy = problem.anatomy
-    if anatomy is None:
+    if problem.anatomy is None:
         log.info("With no torso, multipoles reach the heart's surface as in a boundless medium.")
-        sphere = icosphere(2, FAR_AWAY * np.linalg.norm(heart.nodes - heart.centroid, axis=1).max())
-        torso = sphere.with_nodes(sphere.nodes + heart.centroid)
-        anatomy = Anatomy(heart, torso, Electrodes.at_nodes(torso))
-    origin = heart_centre(heart)
-    distances = np.linalg.norm(heart.nodes - origin, axis=1)
+    patterns, distances = _solved(heart, problem.anatomy, degree, heart_conductivity)
     if distances.max() > FAR_FROM_ROUND * distances.min():
         log.warning(
             f"Multipoles suit a roughly round heart, but {heart.name} lies between "
             f"{distances.min():.0f} and {distances.max():.0f} mm from their origin, so its nearest "
             "nodes will dominate. Use a surface around the whole heart, or another method."
         )
+    return patterns
+
+
+@lru_cache(maxsize=2)  # the trials of a cell share one anatomy
+def _solved(
+    heart: Surface, anatomy: Anatomy | None, degree: int, heart_conductivity: float
+) -> tuple[Floats, Floats]:
+    """T_H, and each node's distance from the multipoles."""
+    origin = heart_centre(heart)
+    distances = np.linalg.norm(heart.nodes - origin, axis=1)
+    if anatomy is None:
+        sphere = icosphere(2, FAR_AWAY * distances.max())
+        torso = sphere.with_nodes(sphere.nodes + origin)
+        anatomy = Anatomy(heart, torso, Electrodes.at_nodes(torso))
     fields = multipole_fields(anatomy, degree, origin=origin, heart_conductivity=heart_conductivity)
-    return fields.heart
+    return read_only(fields.heart), distances
 
 
 def apart_from_constant(problem: Problem, patterns: Floats) -> tuple[Floats, Floats]:
