@@ -28,7 +28,9 @@ def _as_text(value: Any) -> Any:
 
 def read_table(path: Path, *, text: Iterable[str]) -> pd.DataFrame:
     """The inverse of `write_table`. Columns named in `text` stay text, even "1" and "none"."""
-    return pd.read_csv(path, converters=dict.fromkeys(text, _from_text))
+    converters = dict.fromkeys(text, _from_text)
+    blanks = {name: [""] for name in pd.read_csv(path, nrows=0) if name not in converters}
+    return pd.read_csv(path, converters=converters, keep_default_na=False, na_values=blanks)
 
 
 def _from_text(value: str) -> str:

@@ -15,6 +15,7 @@ import traceback
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ecgi_steps.errors import EcgiError
@@ -87,11 +88,16 @@ def _attempt(task: Task) -> None:
     record.write(task.folder / task.record)
 
 
-def _run(task: Task, record: Record) -> Record:
+def load_step(rule: str) -> ModuleType:
     gc.disable()  # imports make many objects and no garbage
-    step = import_module(f"ecgi_steps.steps.{task.rule}")
+    step = import_module(f"ecgi_steps.steps.{rule}")
     gc.freeze()
     gc.enable()
+    return step
+
+
+def _run(task: Task, record: Record) -> Record:
+    step = load_step(task.rule)
     start = time.perf_counter()
     if (dataset := step.run(task)) is not None:
         _write(task, record, dataset, getattr(step, "PACK", ()))

@@ -20,13 +20,20 @@ def generated() -> dict[str, str]:
     """The text of each file, by its path in a checkout."""
     schema = Study.model_json_schema()
     schema["required"].remove("name")  # the loader takes it from the file's name
-    # Methods, simulations and inputs may be given by their bare name.
-    for name in ("Method", "Simulation"):
-        schema["$defs"][name] = {"anyOf": [{"type": "string"}, schema["$defs"][name]]}
+    lenient = json.loads(json.dumps(schema), object_hook=_one_for_a_list)
+    for name in ("Method", "Simulation"):  # their bare names may stand for them
+        lenient["$defs"][name] = {"anyOf": [{"type": "string"}, lenient["$defs"][name]]}
     return {
-        "config/study.schema.json": json.dumps(schema, indent=1, ensure_ascii=False) + "\n",
+        "config/study.schema.json": json.dumps(lenient, indent=1, ensure_ascii=False) + "\n",
         "docs/study-keys.md": _page(schema),
     }
+
+
+def _one_for_a_list(field: Schema) -> Schema:
+    """A list of plain values may be written as its only member."""
+    if field.get("type") != "array" or "$ref" in field.get("items", {"$ref": ""}):
+        return field
+    return {"anyOf": [field, field["items"]]}
 
 
 def _page(schema: Schema) -> str:
@@ -64,7 +71,8 @@ def _kind(field: Schema, named: list[str]) -> str:
     if "prefixItems" in field:
         return f"list of {len(field['prefixItems'])}"
     if "items" in field:
-        return f"list of {_kind(field['items'], named)}"
+        kind = _kind(field["items"], named)
+        return f"list of ({kind})" if " or " in kind else f"list of {kind}"
     return str(_WORDS.get(field.get("type", ""), field.get("type", "any")))
 
 

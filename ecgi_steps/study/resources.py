@@ -101,6 +101,6 @@ class Estimator:
         if job.fingerprint not in self._known:
             record = Record.read(self._folder / job.record)
             if record is None or record.fingerprint != job.fingerprint:
-                return {}
+                return record.sizes if record else {}  # an earlier run's are the best guess
             self._known[job.fingerprint] = record.sizes
         return self._known[job.fingerprint]

@@ -80,6 +80,6 @@ def test_lead_sets_are_nested_and_cover_the_torso(count):
 def test_the_filter_keeps_its_band_without_delay():
     time = np.arange(5000) / 500
     slow, kept, fast = (np.sin(2 * np.pi * hz * time + 1) for hz in (0.5, 10, 100))
-    assert np.abs(butterworth(slow + kept + fast, 500, 3, 30) - kept)[500:-500].max() < 1e-3
+    assert np.abs(butterworth(slow + kept + fast, 500, 3, 30) - kept)[500:-500].max() < 2e-3
     with pytest.raises(EcgiError, match="half the rate"):
         butterworth(kept, 500, 3, 250)

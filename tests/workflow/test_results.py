@@ -164,7 +164,7 @@ def test_errors_and_fewer_leads_cost_accuracy(lab):
 
 
 def test_a_fitted_position_is_stored_with_its_cell(lab):
-    shift = cell(lab, geometry="shifted", method="fitted")["heart_shift"].isel(trial=0).values
+    shift = cell(lab, geometry="shifted", method="fitted")["heart_shift"].values
     assert np.linalg.norm(shift + [8, 0, 0]) < 8  # noqa: RUF005
 
 

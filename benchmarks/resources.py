@@ -1,0 +1,38 @@
+"""What each rule asks for, beside what its jobs used: ``resources.py STUDY...`` where they ran."""
+
+import sys
+
+import pandas as pd
+
+from ecgi_steps.study.layout import RESULTS
+from ecgi_steps.study.load import load_study
+from ecgi_steps.study.location import find_study
+from ecgi_steps.study.plan import Plan
+from ecgi_steps.study.records import Record
+from ecgi_steps.study.resources import Estimator
+
+
+def use_of(name: str) -> list[dict[str, object]]:
+    study = load_study(find_study(name))
+    folder = RESULTS / study.name
+    plan, estimator = Plan(study), Estimator(folder)
+    rows: list[dict[str, object]] = []
+    for path in (folder / "logs").rglob("*.json"):
+        if (record := Record.read(path)) and record.measured:
+            needs, used = estimator.needs(plan.job(record.rule, **record.labels)), record.measured
+            rows.append(
+                {
+                    "rule": record.rule,
+                    "asked MB": needs.mem_mb,
+                    "used MB": used["peak_mb"],
+                    "share of memory": used["peak_mb"] / needs.mem_mb,
+                    "share of time": used["seconds"] / 60 / needs.minutes,
+                }
+            )
+    return rows
+
+
+if __name__ == "__main__":
+    jobs = pd.DataFrame([row for name in sys.argv[1:] for row in use_of(name)])
+    print(f"The most that any of {len(jobs)} jobs took:")
+    print(jobs.groupby("rule").max().round(2))
