@@ -1,9 +1,24 @@
+from ecgi_steps.report.captions import FIGURES, html_captions
+
+REPORT = study.outputs("report", FIGURES)
+
+
+report: "captions/workflow.rst"
+
+
 rule report:
     """The report page and its figures."""
     input:
         study.inputs("report"),
     output:
-        **study.outputs("report"),
+        result=report(REPORT["result"], caption="captions/page.rst", category="Report"),
+        record=REPORT["record"],
+        figures=report(
+            directory(REPORT[FIGURES]),
+            patterns=["{figure}.png"],
+            caption="captions/figure.rst",
+            category="Figures",
+        ),
     log:
         study.log("report"),
     conda:
@@ -13,5 +28,7 @@ rule report:
         **study.resources("report"),
     params:
         **study.params("report"),
+        # For `snakemake --report`. It takes `output`, so a change in it reruns nothing.
+        captions=lambda wildcards, output: html_captions(output.figures),
     shell:
         STEP

@@ -1,0 +1,99 @@
+"""The report of one recording."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ecgi_steps.arrays import Integers
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.io.conductor import Conductor
+from ecgi_steps.report.about import about_run
+from ecgi_steps.report.captions import CAPTIONS
+from ecgi_steps.report.decisions import shift_in_words
+from ecgi_steps.report.notices import gather
+from ecgi_steps.report.page import Page, write_page
+from ecgi_steps.report.parts import counted
+from ecgi_steps.report.scene import Scene, Torso, excerpt, load_entries, origin_of, rotor_of
+
+
+def figure_folder(page: Path) -> Path:
+    """Where the figures of `page` go. It is replaced, so it must hold no one else's files."""
+    folder = page.with_name(f"{page.stem}_figures")
+    if folder.exists() and not (folder / CAPTIONS).is_file():
+        raise EcgiError(
+            f"The report's figures would replace {folder}, which no report made. "
+            "Move it, or give the output another name."
+        )
+    return folder
+
+
+def write_report(
+    path: Path, result: xr.Dataset, problem: Problem, conductor: Conductor | None, leads: Integers
+) -> None:
+    """`result` is stamped and at the user's nodes. `leads` are the electrodes of its `problem`."""
+    settings, notes = (json.loads(result.attrs[name]) for name in ("settings", "notes"))
+    label, samples = Path(str(result["method"].item())).name, excerpt(result, problem.rate)
+    entries = load_entries(
+        [(label, result.attrs["kind"], result)], conductor, samples, up_to_constant=False
+    )
+    torso = Torso(problem.heart, leads, problem.transfer, problem.signals[:, samples])
+    if conductor and problem.heart:
+        # The maps were made where the heart was fitted; the anatomy keeps it where it was given.
+        conductor = replace(conductor, heart=problem.heart)
+    scene = Scene("", "", conductor, torso, problem.rhythm, problem.rate, None, entries)
+    length = counted(problem.samples, "sample") + (
+        f" at {problem.rate:g} Hz" if problem.rate else ""
+    )
+    nodes = counted(result.sizes["node"], "heart node")
+    page = Page(
+        title=Path(settings["signals"]["file"]).name,
+        subtitle=f"One recording · {counted(problem.leads, 'lead')}, {length}, {nodes}",
+        about=about_run(
+            settings,
+            result.attrs["package_version"],
+            json.loads(result.attrs["input_hashes"]),
+            [settings["method"]],
+        ),
+        scenes=[scene],
+        facts=_facts(scene),
+        remark="No truth checks these maps. ECG imaging blurs, and can misplace what it finds.",
+        warnings=gather((each for each in notes if each["level"] != "info"), {}),
+        notes=gather((each for each in notes if each["level"] == "info"), {}),
+    )
+    write_page(page, path, figure_folder(path))
+
+
+def _facts(scene: Scene) -> dict[str, str]:
+    (entry,) = scene.results
+    data, facts = entry.data, {"Method": entry.title}
+    if prior := data.attrs.get("prior"):
+        facts["Prior"] = f"{prior}: {data.attrs.get('reason', '')}".rstrip(": ")
+    if rule := data.attrs.get("select"):
+        facts["Rule"] = f"{rule}, {data.attrs.get('scope')}"
+    if "heart_shift" in data:
+        facts["Fitted shift of the heart"] = f"{shift_in_words(data)} mm"
+    first = "Origin" if scene.rhythm == "paced" else "Earliest site"
+    for name, site in ((first, origin_of(entry)), ("Rotor", rotor_of(entry))):
+        if site is not None and scene.conductor:
+            node = scene.conductor.node_map.kept[
+                np.linalg.norm(scene.heart.nodes - site, axis=1).argmin()
+            ]
+            facts[name] = "{:.0f}, {:.0f}, {:.0f} mm, near node {}".format(*site, node).replace(
+                "-", "−"
+            )
+    if scene.rhythm == "fibrillation":
+        facts.setdefault("Rotor", "none found")
+    for name, title in (
+        ("activation_time", "Activation"),
+        ("dominant_frequency", "Dominant frequency"),
+    ):
+        if entry.has(name):
+            values = data[name]
+            facts[title] = f"{values.min():.4g} to {values.max():.4g} {values.attrs['units']}"
+    if "model_error" in data:
+        facts["Estimated error of the model"] = f"{data['model_error'].item():.0%}"
+    return facts
