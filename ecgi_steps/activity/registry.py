@@ -15,7 +15,7 @@ class _Options(BaseModel):
     model_config = ConfigDict(
         extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
-    rhythm: ClassVar[str]
+    rhythm: ClassVar[str | None] = None
     anatomy: ClassVar[str | None] = None
 
 
@@ -49,11 +49,23 @@ class _Fibrillation(_Atrial):
     rhythm = "fibrillation"
 
 
+class _Dipole(_Options):
+    position: tuple[float, float, float] | None = None
+    """In mm. By default the heart's centre."""
+    moments: list[tuple[float, float, float]] = Field(
+        [(1, 0, 0), (0, 1, 0), (0, 0, 1)], min_length=1, max_length=10_000
+    )
+    """One sample for each, in µA·mm."""
+    matched: bool = True
+    """Whether the torso's signals come through the transfer matrix, or straight from the dipole."""
+
+
 _SIMULATIONS: dict[str, type[_Options]] = {
     "paced_beat": _Paced,
     "sinus_rhythm": _Sinus,
     "simple_fibrillation": _Fibrillation,
     "complex_fibrillation": _Fibrillation,
+    "dipole": _Dipole,
 }
 
 
@@ -61,7 +73,7 @@ def simulation_names() -> list[str]:
     return list(_SIMULATIONS)
 
 
-def rhythm_of(name: str) -> str:
+def rhythm_of(name: str) -> str | None:
     return _model(name).rhythm
 
 
