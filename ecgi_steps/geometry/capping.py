@@ -25,6 +25,8 @@ def cap(surface: Surface, *, add_nodes: bool) -> Surface:
         numbers = np.r_[rim, len(nodes) + np.arange(len(lid[0]))]
         nodes = np.vstack([nodes, lid[0]])
         faces.append(numbers[lid[1]])
+        # Holes that touch at two nodes must not both span them.
+        joined |= set(map(tuple, Surface(nodes, faces[-1]).edges.tolist()))
     if not holes:
         return surface
     widest = max((surface.nodes[rim] for rim in holes), key=_width)
@@ -78,7 +80,7 @@ def _taut_lid(surface: Surface, rim: Integers, joined: set[tuple[int, ...]]) -> 
         # All triangulations of a flat hole have one area, so short sides break the tie.
         weight = area + 0.01 * (ab + bc + ca) + 0.1 * creasing
         total = cost[first, middle] + cost[middle, last] + weight
-        total[area <= 1e-6 * (ab + bc + ca)] = np.inf
+        total[area <= 1e-6 * (ab + bc + ca)] += 1e12  # a last resort, for a crack of no width
         chords = np.sort(rim[np.hstack([first, last])], axis=1).tolist()
         total[[span < count - 1 and tuple(chord) in joined for chord in chords]] = np.inf
         best = total.argmin(axis=1, keepdims=True)
@@ -86,8 +88,8 @@ def _taut_lid(surface: Surface, rim: Integers, joined: set[tuple[int, ...]]) -> 
         normal[first, last] = facing[first, best]
     if np.isinf(cost[0, -1]):
         raise EcgiError(
-            f"{surface.name} has a slit of {count} nodes at {place(points.mean(axis=0))}, too "
-            "thin to cap. Close it in a mesh editor."
+            f"{surface.name} has a hole at {place(points.mean(axis=0))} that cannot be capped "
+            "without doubling an edge. Close it in a mesh editor."
         )
     faces, arcs = [], [(0, count - 1)]
     while arcs:

@@ -99,7 +99,9 @@ class _Mesh:
 
     def _stays_a_surface(self, a: int, b: int) -> bool:
         shared = self.fans[a].keys() & self.fans[b].keys()
-        return len(shared) == 2 and all(len(self.fans[node]) > 3 for node in shared)
+        # A neighbour with only three faces would be left with two, back to back.
+        fans = [self.fans[node] for node in shared]
+        return len(shared) == 2 and all(fan[fan[fan[a]]] != a for fan in fans)
 
     def _quality_after(self, gone: int, stays: int, standard: _Standard) -> float:
         """That of the worst face that the collapse makes; 0 if it is not allowed."""

@@ -27,7 +27,7 @@ SLIVER = 1e-6  # a face's area over its longest side squared
 def repair(surface: Surface, *, add_nodes: bool = False) -> tuple[Surface, NodeMap]:
     """Tidy, cap and orient. Nodes that `add_nodes` lets a cap add are numbered -1 in `kept`."""
     tidied, node_map = tidy(surface)
-    closed = face_outward(cap(tidied, add_nodes=add_nodes))
+    closed = close(tidied, add_nodes=add_nodes)
     added = len(closed.nodes) - len(tidied.nodes)
     spread = node_map.spread @ sparse.eye_array(len(tidied.nodes), len(closed.nodes), format="csr")
     return closed, NodeMap(np.r_[node_map.kept, np.full(added, -1)], spread)
@@ -58,7 +58,12 @@ def tidy(surface: Surface) -> tuple[Surface, NodeMap]:
     return Surface(surface.nodes[kept], faces.reshape(-1, 3), surface.name), NodeMap(kept, spread)
 
 
-def face_outward(surface: Surface) -> Surface:
+def close(tidied: Surface, *, add_nodes: bool = False) -> Surface:
+    """Cap the holes and cracks of a tidy surface, and turn it outward."""
+    return _facing_outward(_without_slivers(cap(tidied, add_nodes=add_nodes)))
+
+
+def _facing_outward(surface: Surface) -> Surface:
     """Reverse each part of a closed surface whose faces point inward."""
     parts = patches(surface)
     volumes = np.bincount(parts, np.linalg.det(surface.corners - surface.centroid) / 6)

@@ -37,6 +37,7 @@ def load_anatomy(spec: AnatomyFiles) -> Anatomy:
         + [(raw_organs[name], organ) for name, organ in spec.organs.items()]
     )
     units = _units(raw_torso, "torso", spec.torso.units or spec.units)
+    given_torso = raw_torso.in_mm(units)
 
     def in_mm(raw: RawMesh, role: str, own: SurfaceFile) -> Surface:
         surface = raw.in_mm(own.units or spec.units or raw.credible_units(role) or units)
@@ -44,7 +45,6 @@ def load_anatomy(spec: AnatomyFiles) -> Anatomy:
             _check_scale(surface, raw, role, given_torso, raw_torso)
         return surface
 
-    given_torso = raw_torso.in_mm(units)
     torso, torso_map = _prepare(given_torso, spec.torso, "torso")
     heart, heart_map = _prepare(in_mm(raw_heart, "heart", spec.heart), spec.heart, "heart")
     anatomy = Anatomy(
@@ -103,14 +103,14 @@ def _units(raw: RawMesh, role: str, given: str | None) -> str:
 
 
 def _check_node_count(surfaces: list[tuple[RawMesh, SurfaceFile]]) -> None:
-    counts = {}
+    counts = []
     for raw, spec in surfaces:
         # Two faces to a node, however often the file repeats its nodes.
         count = min(len(raw.surface.nodes), len(raw.surface.faces) // 2 + 2)
-        counts[raw.surface.name] = min(count, spec.max_nodes or count)
-    total, largest = sum(counts.values()), max(counts, key=counts.__getitem__)
+        counts.append((min(count, spec.max_nodes or count), raw.surface.name))
+    total, (most, largest) = sum(count for count, _ in counts), max(counts)
     size = (
-        f"The surfaces have {total:,} nodes, {counts[largest]:,} of them in {largest}, and the "
+        f"The surfaces have {total:,} nodes, {most:,} of them in {largest}, and the "
         "BEM's memory grows with the square of that"
     )
     remedy = "Decimate with max_nodes (--heart-nodes, --torso-nodes, --organ-nodes)."

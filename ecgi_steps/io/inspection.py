@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ecgi_steps.errors import EcgiError
-from ecgi_steps.geometry.capping import cap
-from ecgi_steps.geometry.repair import face_outward, tidy
+from ecgi_steps.geometry.repair import close, tidy
+from ecgi_steps.io.formats.contents import Array
 from ecgi_steps.io.meshes import mesh_at
-from ecgi_steps.io.signal_file import USUAL_NAMES, open_signals
-from ecgi_steps.io.signals import recording_of
+from ecgi_steps.io.signal_file import LARGEST, USUAL_NAMES, open_signals
+from ecgi_steps.io.signals import screened, warn_of_doubts
 from ecgi_steps.io.sources import credits
 from ecgi_steps.io.specs import SignalsFile
 from ecgi_steps.io.variables import Source
@@ -70,18 +70,16 @@ def _candidates(source: Source) -> Iterator[tuple[str, Callable[[], Facts]]]:
             yield path, partial(_points if _are_points(source, path) else _signals, source, path)
     if not matrices and not source.meshes():
         for path in source.numeric(2) + source.numeric(1):
-            values = source[path]
-            is_list = values.ndim == 1 and np.all(np.abs(values) < 1e15) and not np.any(values % 1)
-            yield (
-                path,
-                partial(
-                    _points if path == "nodes" else _list if is_list else _signals, source, path
-                ),
-            )
+            describe = _points if path == "nodes" else _list if _is_list(source[path]) else _signals
+            yield path, partial(describe, source, path)
+
+
+def _is_list(values: Array) -> bool:
+    return values.ndim == 1 and np.abs(values).max() < LARGEST and not np.any(values % 1)
 
 
 def _are_points(source: Source, path: str) -> bool:
-    """Three columns are positions, unless the file gives them a rate or a voltage."""
+    """Three columns are positions, unless the file gives them a rate or times."""
     if 3 not in source[path].shape or source[path].size > 30_000:
         return False
     return source.beside(path, ("leads_in", "rate", "fs")) is None or path.endswith("electrodes")
@@ -103,7 +101,7 @@ def _surface(source: Source, nodes: str, faces: str) -> Facts:
     try:
         surface = tidy(raw.in_mm(as_heart))[0]
         closed = surface.is_closed
-        face_outward(cap(surface, add_nodes=False))
+        close(surface)
     except EcgiError as refusal:
         log.warning(f"It would be refused: {refusal}")
     return {
@@ -129,9 +127,10 @@ def _signals(source: Source, path: str) -> Facts:
         found = open_signals(source, path, leads_in="rows")
     bad = []
     try:
-        bad = np.flatnonzero(
-            recording_of(found, SignalsFile(file=source.name), role=None).bad
-        ).tolist()
+        spec, rows = SignalsFile(file=source.name), np.arange(len(found.values))
+        recording = screened(found, spec, rows, slice(0, None), role=None)
+        warn_of_doubts(recording, source.name, role=None, positions=None)
+        bad = np.flatnonzero(recording.bad).tolist()
     except EcgiError as refusal:
         log.warning(f"It would be refused: {refusal}")
     return {

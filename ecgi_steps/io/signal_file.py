@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _RATES = (
 )
 _NAMES = ("leadnames", "channelnames", "labels", "label", "names", "leads", "channels")
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "ms": 1e-3, "milliseconds": 1e-3}
+_SECONDS |= {"us": 1e-6, "microseconds": 1e-6, "nanoseconds": 1e-9}
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +149,13 @@ def open_signals(
     source: Source, path: str, *, count: int | None = None, leads_in: str | None = None
 ) -> SignalFile:
     """`count` is the number of leads that the file should have, where that is known."""
+    empty = source.contents.empty_rows
+    if empty and count not in source[path].shape and len(source[path]) + len(empty) == count:
+        # A spreadsheet leaves empty rows for looks, but pandas writes one for a lead of NaN.
+        places = np.maximum(len(source[path]) - np.array(empty), 0)
+        values = np.insert(source[path], places, np.nan, axis=0)
+        contents = replace(source.contents, variables=source.contents.variables | {path: values})
+        source = replace(source, contents=contents)
     found = SignalFile(source, path, leads_in or _orientation(source, path, count))
     if found.values.shape[1] > MAX_SAMPLES:
         raise EcgiError(f"{source.name} has over {MAX_SAMPLES:,} samples. Save a part of it.")

@@ -40,51 +40,40 @@ def load_signals(
     source = Source.open(spec.file)
     path = source.one_of({each: each for each in signal_paths(source)}, "signals", USUAL_NAMES)
     found = open_signals(source, path, count=None if spec.rows else count, leads_in=spec.leads_in)
-    return recording_of(
-        found, spec, count=count, rate=rate, window=window, role=role, positions=positions
-    )
-
-
-def recording_of(
-    found: SignalFile,
-    spec: SignalsFile,
-    *,
-    count: int | None = None,
-    rate: float | None = None,
-    window: Window | None = None,
-    role: Role = "torso",
-    positions: Floats | None = None,
-) -> Recording:
-    name, names = found.source.name, found.names
-    rows: Integers = np.arange(len(found.values))
+    name, (leads, samples) = source.name, found.values.shape
+    rows: Integers = np.arange(leads)
     if spec.rows:
         of = f"leads of {name}"
-        rows = pick_numbers(spec.rows, len(rows), of=of, names=names, allow_absent=True)
+        rows = pick_numbers(spec.rows, leads, of=of, names=found.names, allow_absent=True)
     if count is not None and len(rows) != count:
         raise EcgiError(_mismatch(found, len(rows), count, role, picked=bool(spec.rows)))
     rate = _rate(found, rate)
-    cut = window_slice(window, found.values.shape[1], rate, name)
-    values = _in_millivolts(found, rows, spec)
-    names = names and tuple(names[row] for row in rows)
+    cut = window_slice(window, samples, rate, name)
+    recording = clean(replace(screened(found, spec, rows, cut, role), rate=rate), spec, cut, name)
+    warn_of_doubts(recording, name, role, positions)
+    return replace(recording, values=np.ascontiguousarray(recording.values))
 
+
+def screened(
+    found: SignalFile, spec: SignalsFile, rows: Integers, cut: slice, role: Role
+) -> Recording:
+    """The whole of the picked `rows` in mV, with the leads marked that are of no use in `cut`."""
+    name, names = found.source.name, found.names
+    names = names and tuple(names[row] for row in rows)
+    values = _in_millivolts(found, rows, spec)
     faults = {"flagged": found.flagged[rows], "NaN": _incomplete(values, cut, name)}
     if spec.bad_leads:
         listed = pick_numbers(spec.bad_leads, len(rows), of=f"leads of {name}", names=names)
         faults["listed as bad"] = np.isin(np.arange(len(rows)), listed)
     fill_gaps(values)
-    bad = _bad_leads(faults | {"flat": flat_leads(values)}, name, names, role)
     times, paced = found.activation_time, np.flatnonzero(rows == found.paced_lead)
-    whole = Recording(
+    return Recording(
         values,
-        bad,
-        rate,
-        names,
+        _bad_leads(faults | {"flat": flat_leads(values)}, name, names, role),
+        names=names,
         activation_time=None if times is None else times[rows],
         paced_lead=int(paced[0]) if len(paced) else None,
     )
-    recording = clean(whole, spec, cut, name)
-    _warn_of_doubts(recording, name, role, positions)
-    return replace(recording, values=np.ascontiguousarray(recording.values))
 
 
 def _mismatch(found: SignalFile, leads: int, count: int, role: Role, *, picked: bool) -> str:
@@ -100,7 +89,9 @@ def _mismatch(found: SignalFile, leads: int, count: int, role: Role, *, picked: 
         "torso node numbers or positions as electrodes (--electrodes). If that file lists more "
         "than were recorded, pick its rows (--electrode-rows)."
     )
-    return f"{has}, but there are {count} electrodes, and each needs one lead.{pick or place}"
+    spare = f"{pick} If it has a lead for every torso node, leave the electrodes out."
+    remedy = spare if pick else place
+    return f"{has}, but there are {count} electrodes, and each needs one lead.{remedy}"
 
 
 def _rate(found: SignalFile, given: float | None) -> float | None:
@@ -182,7 +173,7 @@ def _bad_leads(
     return bad
 
 
-def _warn_of_doubts(recording: Recording, name: str, role: Role, positions: Floats | None) -> None:
+def warn_of_doubts(recording: Recording, name: str, role: Role, positions: Floats | None) -> None:
     good = np.flatnonzero(~recording.bad)
     signals = recording.values[good, : SCREENED_VALUES // len(good)]
     swing, (least, most) = np.median(np.ptp(signals, axis=1)), _PLAUSIBLE[role]

@@ -72,10 +72,11 @@ def test_a_wall_across_the_inside_is_removed():
     assert "2 surplus" in said
 
 
-def test_a_triangle_of_no_area_is_absorbed():
+@pytest.mark.parametrize("crack", [False, True])
+def test_a_triangle_or_a_crack_of_no_area_is_absorbed(crack):
     nodes = np.vstack([BALL.nodes, BALL.nodes[[A, B]].mean(axis=0)])
     faces = np.vstack([BALL.faces[1:], [[A, COUNT, C], [COUNT, B, C], [A, B, COUNT]]])
-    surface, node_map, _ = repaired(nodes, faces)
+    surface, node_map, _ = repaired(nodes, faces[:-1] if crack else faces, add_nodes=True)
     assert node_map.is_identity
     assert surface.face_areas.min() > BALL.face_areas.min() / 3
 

@@ -104,6 +104,14 @@ def test_a_doubtful_table_is_refused_with_its_line(text, cause):
         read_grid(text, "a")
 
 
+def test_an_empty_row_is_a_lead_of_nan_if_the_count_needs_it(tmp_path):
+    values = np.insert(VALUES, [0, 2, 5], np.nan, axis=0)
+    pd.DataFrame(values).to_csv(tmp_path / "a.csv", **BARE)
+    spec = SignalsFile(file=str(tmp_path / "a.csv"))
+    assert np.flatnonzero(load_signals(spec, count=8).bad).tolist() == [0, 3, 7]
+    np.testing.assert_array_equal(load_signals(spec, count=5).values, VALUES)
+
+
 def test_evenly_rising_data_is_not_taken_for_headings(tmp_path):
     values = np.arange(120).reshape(12, 10)
     np.savetxt(tmp_path / "a.csv", values, delimiter=",", fmt="%d")

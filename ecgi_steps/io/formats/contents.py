@@ -21,6 +21,7 @@ class Contents:
     Formats with no names of their own use `nodes`, `faces`, `values`, `rate`, `units`,
     `row_names`, `column_names` and `leads_in`. The format's habits are `first_node`, the number
     of a mesh's first node, and `leads_in_rows`. `skipped` names what could not be read.
+    `empty_rows` are those of a table that have only delimiters, each as the count of rows below it.
     """
 
     format: str
@@ -28,6 +29,7 @@ class Contents:
     first_node: int = 0
     leads_in_rows: bool = False
     skipped: tuple[str, ...] = ()
+    empty_rows: tuple[int, ...] = ()
 
 
 def cut_short(what: str) -> EcgiError:

@@ -114,6 +114,8 @@ def _read_unmarked(path: Path, head: bytes) -> Contents | None:
 
 
 def _read_text(path: Path, text: str) -> Contents:
+    if text.startswith("# Created by Octave") and text.count("\n# name:") > 1:
+        raise EcgiError("it is in Octave's own text format. Save it with save -v7")
     if off.is_off(text):
         return off.read(text)
     if stl.is_text(text):

@@ -35,6 +35,7 @@ class Grid:
     corner: str
     preamble: str
     counted: bool
+    empty_rows: tuple[int, ...] = ()
 
 
 def read_grid(text: str, name: str) -> Grid:
@@ -43,7 +44,7 @@ def read_grid(text: str, name: str) -> Grid:
     comments = [line for _, line in lines[:_LONGEST_PREAMBLE] if _COMMENT.match(line)]
     lines = [(n, line) for n, line in lines if not _COMMENT.match(line)]
     delimiter = _delimiter([line for _, line in lines])
-    lines = _without_empty_rows(lines, delimiter, name)
+    lines, empty_rows = _without_empty_rows(lines, delimiter, name)
     if lines and _FOOTER.match(lines[-1][1]):
         log.info(f"{name}: passed over line {lines.pop()[0]}, which sums up the others.")
     rows = [_split(line, delimiter) for _, line in lines[:_LONGEST_PREAMBLE]]
@@ -70,6 +71,7 @@ def read_grid(text: str, name: str) -> Grid:
         corner=titles[0][label_column] if titles and label_column is not None else "",
         preamble="\n".join([*comments, *(line for _, line in lines[:start])]),
         counted=len(claim) == 2,
+        empty_rows=empty_rows,
     )
 
 
@@ -128,13 +130,17 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 
 def _without_empty_rows(
     lines: list[tuple[int, str]], delimiter: str | None, name: str
-) -> list[tuple[int, str]]:
-    filled = [(n, line) for n, line in lines if line.strip(f' \t"{delimiter or ""}')]
-    if filled and len(filled) < len(lines):
-        kept = {n for n, _ in filled}
-        if inner := [n for n, _ in lines if n not in kept and filled[0][0] < n < filled[-1][0]]:
-            log.info(f"{name}: passed over {len(inner)} empty row(s), from line {inner[0]}.")
-    return filled
+) -> tuple[list[tuple[int, str]], tuple[int, ...]]:
+    """The other lines, and for each empty one the count of those below it."""
+    filled, above = [], {}
+    for number, line in lines:
+        if line.strip(f' \t"{delimiter or ""}'):
+            filled.append((number, line))
+        else:
+            above[number] = len(filled)
+    if inner := [number for number, count in above.items() if 0 < count < len(filled)]:
+        log.info(f"{name} has {len(inner)} empty row(s), the first on line {inner[0]}.")
+    return filled, tuple(len(filled) - count for count in above.values())
 
 
 def _first_row_of_numbers(rows: list[list[str]], total: int) -> int:

@@ -32,7 +32,7 @@ def read(text: str, name: str) -> Contents:
         variables["rate"] = np.array(rate[1])
     if grid.counted:
         return Contents("ECGSIM table", variables, first_node=1, leads_in_rows=True)
-    return Contents("table", variables)
+    return Contents("table", variables, empty_rows=grid.empty_rows)
 
 
 def _interpret(grid: Grid, name: str) -> dict[str, Array]:
