@@ -61,7 +61,7 @@ def dominant_frequency(
 
 
 def _fundamental(grid: Floats, power: Floats, *, share: float) -> Floats:
-    """The highest peak, or the lowest of which it is a harmonic, given `share` of its power."""
+    """The highest peak, or one with `share` of its power of which it is a harmonic."""
     rows, step = np.arange(len(power)), grid[1] - grid[0]
     # A Hamming window's main lobe is nearly Gaussian, so its logarithm is nearly a parabola.
     level = np.log(power + np.finfo(power.dtype).tiny)
