@@ -29,7 +29,8 @@ class Curves:
     Members run from the least regularised to the most: λ rises and k falls. With two parameters
     the second varies fastest, and `second_penalty` is the norm that it weighs. `freedom` is the
     trace of the matrix H that maps signals to fitted signals, and `squared_freedom` that of H²;
-    they hold for one sample, and have one column. `instants` is set where each column is one sample.
+    they hold for one sample and have one column. Where each column is one sample, `instants`
+    says which.
     """
 
     parameters: dict[str, np.ndarray]

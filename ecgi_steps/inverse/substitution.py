@@ -12,7 +12,7 @@ from ecgi_steps.compiled import compiled
 
 
 def factorised(matrix: Any, kind: type) -> Callable[[Floats], Floats]:
-    """A function that applies the inverse of a positive definite matrix, in the precision `kind`."""
+    """A function that applies a positive definite matrix's inverse, in the precision `kind`."""
     factors = splu(
         matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     )
@@ -32,19 +32,16 @@ def factorised(matrix: Any, kind: type) -> Callable[[Floats], Floats]:
 def _substitute(
     starts: Integers, columns: Integers, values: Floats, pivots: Floats, x: Floats
 ) -> None:
-    row = np.empty(x.shape[1], x.dtype)
     for i in range(len(x)):
-        row[:] = x[i]
         for entry in range(starts[i], starts[i + 1]):
-            value, other = values[entry], x[columns[entry]]
-            for t in range(len(row)):
-                row[t] -= value * other[t]
-        x[i] = row
+            value, source, target = values[entry], x[columns[entry]], x[i]
+            for t in range(len(target)):
+                target[t] -= value * source[t]
     for i in range(len(x)):
-        x[i] /= pivots[i]
+        for t in range(x.shape[1]):
+            x[i, t] /= pivots[i]
     for i in range(len(x) - 1, -1, -1):
-        row[:] = x[i]
         for entry in range(starts[i], starts[i + 1]):
-            value, other = values[entry], x[columns[entry]]
-            for t in range(len(row)):
-                other[t] -= value * row[t]
+            value, source, target = values[entry], x[i], x[columns[entry]]
+            for t in range(len(target)):
+                target[t] -= value * source[t]

@@ -16,22 +16,21 @@ def truncated_solutions(sigma: Floats, inside: Floats, outside: Floats, steps: i
     """
     count = len(sigma)
     poles, weights = np.zeros(count + 1), np.empty(count + 1)
-    poles[:count] = sigma**2
+    poles[0] = sigma[0] ** 2
     for i in range(1, count):  # equal values, as on a sphere, would leave no room for a root
-        poles[i] = min(poles[i], poles[i - 1] * (1 - 1e-14))
+        poles[i] = min(sigma[i] ** 2, poles[i - 1] * (1 - 1e-14))
     solutions = np.empty((len(inside), steps, count))
     vector, total = np.empty(count), np.empty(count)
     for sample in range(len(inside)):
-        pull = sigma * inside[sample]
-        weights[:count] = np.maximum(inside[sample] ** 2, 1e-60 * poles[:count])
-        weights[count] = outside[sample]
-        total[:], left_over = 0.0, 1.0
+        beta, weights[count], left_over = inside[sample], outside[sample], 1.0
+        for i in range(count):  # a weight of zero would put a root on its pole
+            weights[i], total[i] = max(beta[i] ** 2, 1e-60 * poles[i]), 0.0
         for k in range(steps):
             origin, offset = _secular_root(poles, weights, k)
             length = 1.0
             for i in range(count):
                 inverse = -1 / _gap(poles[i], origin, offset)
-                vector[i] = pull[i] * inverse
+                vector[i] = sigma[i] * beta[i] * inverse
                 length += poles[i] * weights[i] * inverse * inverse
             left_over -= 1 / length
             share, scale = 1 / length, 1 / max(left_over, 1e-15)
@@ -91,36 +90,39 @@ def _gap(pole: float, origin: float, offset: float) -> float:
 def projected_solutions(energy: Floats, main: Floats, beside: Floats) -> Floats:
     """(sample, k, step): the total least squares solution in the first k Lanczos vectors Q.
 
-    (y, AQ)ᵀ(y, AQ) is tridiagonal, with `energy` = ‖y‖² before `main`. Its least eigenvalue μ is
-    the largest shift that leaves all pivots positive, and (QᵀAᵀAQ − μ) w = QᵀAᵀy.
+    (y, AQ)ᵀ(y, AQ) is tridiagonal, with `energy` = ‖y‖² before `main`. With its least eigenvalue
+    μ, the solution is that of (QᵀAᵀAQ − μ) w = QᵀAᵀy.
     """
     samples, steps = main.shape
     solutions = np.zeros((samples, steps, steps))
     for sample in range(samples):
-        a, b = main[sample], beside[sample]
-        reached = np.count_nonzero(b)
-        low, high = np.zeros(reached), np.minimum(a[:reached], energy[sample])
-        for _ in range(60):  # bisection for every k at once
-            shift = (low + high) / 2
-            pivot = energy[sample] - shift
-            for step in range(reached):
-                _eliminate(pivot[step:], shift[step:], a[step], b[step] ** 2)
-            low, high = np.where(pivot > 0, shift, low), np.where(pivot > 0, high, shift)
-        for k in range(reached):
-            w, last = solutions[sample, k], np.inf
-            for step in range(k, -1, -1):  # from the far end, each entry over the one before
-                tie = b[step + 1] ** 2 / last if step < k else 0.0
-                last = max(a[step] - low[k] - tie, 1e-16 * a[step])
-                w[step] = -b[step] / last
-            w[: k + 1] = -np.cumprod(w[: k + 1])
-        for k in range(max(reached, 1), steps):
-            solutions[sample, k] = solutions[sample, k - 1]
+        a, b, reached = main[sample], beside[sample], 0
+        while reached < steps and b[reached] > 0:
+            reached += 1
+        least = _least_eigenvalues(energy[sample], a[:reached], b[:reached])
+        for k in range(steps if reached else 0):
+            w, end, tie = solutions[sample, k], min(k, reached - 1), 0.0
+            for step in range(end, -1, -1):  # from the far end, each entry over the one before
+                w[step] = -b[step] / max(a[step] - least[end] + tie, 1e-16 * a[step])
+                tie = b[step] * w[step]
+            w[0] = -w[0]
+            for step in range(1, end + 1):
+                w[step] *= w[step - 1]
     return solutions
 
 
 @compiled
-def _eliminate(pivot: Floats, shift: Floats, main: float, beside_squared: float) -> None:
-    """One step of Gaussian elimination. A pivot that is not positive stays so."""
-    for k in range(len(pivot)):
-        following = main - shift[k] - beside_squared / pivot[k]
-        pivot[k] = following if pivot[k] > 0 else -1.0
+def _least_eigenvalues(first: float, main: Floats, beside: Floats) -> Floats:
+    """For every leading block at once, by bisection: the largest shift with positive pivots."""
+    low, width, pivots = np.zeros(len(main)), main.copy(), np.empty(len(main))
+    for _ in range(60):
+        for k in range(len(main)):
+            width[k] /= 2
+            pivots[k] = first - (low[k] + width[k])
+        for step in range(len(main)):
+            for k in range(step, len(main)):
+                following = main[step] - (low[k] + width[k]) - beside[step] ** 2 / pivots[k]
+                pivots[k] = following if pivots[k] > 0 else -1.0
+        for k in range(len(main)):
+            low[k] += width[k] if pivots[k] > 0 else 0.0
+    return low
