@@ -65,13 +65,15 @@ class SmoothPosterior:
     def components(self) -> Floats:
         return self.project(self.problem.signals)
 
+    def filtered(self, components: Floats) -> Floats:
+        """The heart's share of `components`."""
+        return _by_frames(components, self.variances.leading(len(components)), self.rate)
+
     def mean(self, components: Floats | None = None) -> Floats:
         """(node, time), for the record or for other `components`."""
-        components = self.components if components is None else components
-        count, samples = components.shape
-        variances = self.variances.leading(count)
+        filtered = self.filtered(self.components if components is None else components)
+        count, samples = filtered.shape
         to_nodes = self.basis.right[:, :count] / self.basis.values[:count]
-        filtered = _by_frames(components, variances, self.rate)
         potential = empty_potential(self.problem.nodes, samples)
         for block in blocks_of(samples):
             potential[:, block.start : block.stop] = to_nodes @ filtered[:, block]

@@ -9,7 +9,7 @@ exponentially with the rank. A wrong organ or electrode lies near the skin, and 
 fades only as a power. Noise does not fade at all.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,12 +22,17 @@ _FLOOR = 1e-14  # of the strongest component's power: rounding
 
 @dataclass(frozen=True, eq=False)
 class Variances:
-    """What the `heart` and the `model`'s error add to each component, and the `noise` in all."""
+    """What the `heart` and the `model`'s error add to each component, and the `noise` in all.
+
+    `misfit` is −2 log likelihood for one sample. `scatter` is that of the observed power about the
+    fit, which is 1/n for n independent samples.
+    """
 
     heart: Floats
     model: Floats
     noise: float
     misfit: float = 0.0
+    scatter: float = 1.0
 
     @property
     def model_error(self) -> float:
@@ -45,7 +50,7 @@ class Variances:
         return self.heart / (self.heart + self.model + self.noise)
 
     def leading(self, count: int) -> "Variances":
-        return Variances(self.heart[:count], self.model[:count], self.noise, self.misfit)
+        return replace(self, heart=self.heart[:count], model=self.model[:count])
 
     def filters(self, power: Floats) -> tuple[Floats, Floats]:
         """The Wiener factors (component, column) and the loudness (column) for squared signals.
@@ -72,13 +77,15 @@ def fit_variances(gains: Floats, power: Floats) -> Variances:
     unit = float(power.max()) or 1.0
     power = np.maximum(power / unit, _FLOOR)
     sizes = np.array([power[:3].mean(), power[:3].mean() / 100, power[len(power) // 2 :].mean()])
-    for _ in range(100):  # a fixed point of the gradient, which keeps the sizes positive
+    for _ in range(150):  # a fixed point of the gradient, which keeps the sizes positive
         total = shapes @ sizes
-        sizes *= ((power / total**2 / rank) @ shapes / ((1 / total / rank) @ shapes)) ** 0.7
+        sizes *= (power / total**2 / rank) @ shapes / ((1 / total / rank) @ shapes)
         sizes = np.maximum(sizes, _FLOOR)
     total = shapes @ sizes
     heart, model, noise = (shapes * sizes * unit).T
-    return Variances(heart, model, noise[0], float(np.sum((np.log(total) + power / total) / rank)))
+    misfit = np.sum((np.log(unit * total) + power / total) / rank)
+    scatter = np.average((power / total - 1) ** 2, weights=1 / rank) / 2
+    return Variances(heart, model, noise[0], float(misfit), float(scatter))
 
 
 def completed(sigma: Floats, power: Floats, outside: float, count: int) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from ecgi_steps.inverse.variances import Variances
 BINS, COMPONENTS = 16, 20
 LEAST_MODEL_ERROR = 0.1
 """A wrong matrix that imitates the heart leaves no trace in the spectrum, so this much is added."""
-STEADY = 0.7
+STEADY = 0.8
 """The share of the model's error that follows the signals' own course; the rest drifts."""
 DRIFT = 0.2  # of the window
 

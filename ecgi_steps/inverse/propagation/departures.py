@@ -25,7 +25,7 @@ FIELDS = (
     Field(0.07, 2.0, 0.2),  # everywhere: sources deep in the wall and the septum
     Field(0.15, 0.5, 0.5),  # behind the front: its height is uneven
     Field(0.2, 0.3, 0.1),  # at the front: it slants through the wall and across the fibres
-    Field(0.7, 1.0, 0.4),  # around the young front: maxima along the fibres offset its far field
+    Field(0.35, 1.0, 0.4),  # around the young front: maxima along the fibres offset its far field
 )
 NEAR = 0.15
 """How long before and after its arrival a site counts as at the front."""

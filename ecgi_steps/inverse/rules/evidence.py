@@ -9,7 +9,7 @@ from ecgi_steps.inverse.variances import completed, fit_variances
 NEEDS = (("gaussian",),)
 WHY = "solutions that are posterior means for a Gaussian prior"
 
-TILTS, TILT_SD = (-1.0, 0.0, 1.0, 2.0), 2.0
+TILTS, TILT_SD = (-1.0, 0.0, 1.0, 2.0), 1.0
 """The heart may be rougher or smoother than the penalty assumes, by these powers of the rank."""
 
 
@@ -26,7 +26,8 @@ def choose(curves: Curves, problem: Problem) -> Choice:
     )
     rank = np.arange(1.0, len(gains) + 1)
     fits = [fit_variances(gains * rank**-tilt, mean_power).leading(len(sigma)) for tilt in TILTS]
-    misfits = np.array([fit.misfit for fit in fits]) + (np.array(TILTS) / TILT_SD) ** 2
+    scatter = max(min(fit.scatter for fit in fits), 1e-3)
+    misfits = np.array([fit.misfit for fit in fits]) / scatter + (np.array(TILTS) / TILT_SD) ** 2
     chances = np.exp((misfits.min() - misfits) / 2)
     filters = [
         fit.filters(power)[0] if curves.samples == 1 else fit.passed[:, None] for fit in fits

@@ -1,0 +1,205 @@
+"""`wavefront` and `auto`, on beats that their prior did not make."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from inverse_problems import assert_close, body, correlations, make_problem, wave, with_noise
+
+from ecgi_steps.activity import paced_beat
+from ecgi_steps.errors import EcgiError
+from ecgi_steps.forward.bem import transfer_matrix
+from ecgi_steps.geometry.builtin.make import make_anatomy
+from ecgi_steps.geometry.perturb import perturb
+from ecgi_steps.inverse.problem import Problem
+from ecgi_steps.inverse.propagation import sites
+from ecgi_steps.inverse.propagation.complexes import find_complexes, without_spikes
+from ecgi_steps.inverse.solve import solve
+from ecgi_steps.inverse.uncertainty import origin_region
+from ecgi_steps.io.anatomy import load_anatomy
+from ecgi_steps.io.matrix import load_matrix
+from ecgi_steps.io.signals import load_signals
+from ecgi_steps.io.specs import AnatomyFiles, MatrixFile, SignalsFile
+from ecgi_steps.notes import collect_notes
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def referenced(values):
+    return values - values.mean(axis=0)
+
+
+@cache
+def simulated():
+    """A beat with its T wave from the thick-walled simulator, and a problem that lacks the lungs."""
+    anatomy = make_anatomy("ventricles", heart_nodes=250, torso_nodes=300, electrodes=96)
+    beat = paced_beat.simulate(anatomy, seed=1)
+    signals = referenced(with_noise(referenced(transfer_matrix(anatomy) @ beat.potential.data), 25))
+    transfer = referenced(transfer_matrix(replace(anatomy, organs=())))
+    qrs = slice(round(beat.activation_time.min().item()), round(beat.activation_time.max().item()))
+    return Problem(transfer, signals, 1000, anatomy.heart), beat, qrs
+
+
+@cache
+def reconstructed():
+    return solve(simulated()[0], "wavefront")
+
+
+def test_a_whole_record_beats_the_best_tikhonov_in_the_qrs_and_keeps_up_in_the_t_wave():
+    (problem, beat, qrs), result = simulated(), reconstructed()
+    truth = beat.potential.data
+    oracle = solve(problem, options={"order": 2, "select": "oracle_cc"}, truth=truth)
+    gain = correlations(result.potential, truth) - correlations(oracle.potential, truth)
+    assert result.chosen_method == "wavefront"
+    assert gain[qrs].mean() > 0.08
+    assert gain[260:350].mean() > -0.02
+
+
+def test_the_truth_lies_within_the_stated_uncertainty():
+    (problem, beat, qrs), result = simulated(), reconstructed()
+    error = referenced(result.potential.data - beat.potential.data)
+    assert 0.85 < np.mean((np.abs(error) < 1.96 * result.potential_sd.data)[:, qrs]) < 0.995
+    assert result.origin_probability.sum() == pytest.approx(1)
+    heart = problem.heart
+    region = origin_region(result.origin_probability.data, heart.node_areas)
+    assert region[np.linalg.norm(heart.nodes - beat.origin.data, axis=1).argmin()]
+    assert heart.node_areas[region].sum() < 0.15 * heart.node_areas.sum()
+
+
+def test_repeated_beats_with_pacing_spikes_share_one_fit():
+    problem, beat, qrs = simulated()
+    signals = np.tile(np.pad(problem.signals, [(0, 0), (100, 0)]), 6)
+    signals[:, 112::600] += 3 * problem.signals[:, [qrs.stop - 30]]
+    result = solve(problem.with_signals(signals), "auto")
+    assert "fronts serve 6 of 6 complexes" in result.chosen_reason
+    alone = correlations(reconstructed().potential, beat.potential.data)[qrs].mean()
+    last = correlations(result.potential[:, -500:], beat.potential.data)[qrs].mean()
+    assert last > alone - 0.04
+
+
+@pytest.mark.parametrize("step", [1, 2, 4])
+def test_the_window_holds_the_qrs_and_neither_spike_nor_t_wave_misleads(step):
+    problem, _, qrs = simulated()
+    signals = np.pad(problem.signals, [(0, 0), (400, 0)])[:, ::step]
+    signals[:, 200 // step] += 10 * problem.signals[:, qrs.stop - 30]
+    leading = problem.decomposition().left[:, :8].T @ signals
+    (window,) = find_complexes(without_spikes(leading, 1000 / step), 1000 / step)
+    assert -40 < window.start * step - 400 - qrs.start < 20
+    assert -15 < window.stop * step - 400 - qrs.stop < 25
+
+
+def test_a_fine_mesh_is_fitted_on_fewer_sites(monkeypatch):
+    problem, beat, qrs = simulated()
+    monkeypatch.setattr(sites, "MOST_SITES", 150)
+    result = solve(replace(problem, heart=replace(problem.heart)), "wavefront")
+    assert result.origin_probability.shape == (problem.nodes,)
+    assert correlations(result.potential, reconstructed().potential.data)[qrs].mean() > 0.85
+
+
+def test_the_unit_of_the_signals_does_not_matter():
+    problem = simulated()[0]
+    result = solve(problem.with_signals(1024 * problem.signals), "wavefront")
+    assert_close(result.potential / 1024, reconstructed().potential, 1e-3)
+
+
+def fronts(*origins, samples=100, depth=1.0):
+    """Sharp fronts on the small body, or on a heart within it that is smaller by `depth`."""
+    anatomy, transfer = body(150)
+    nodes = anatomy.heart.nodes
+    way = np.min([np.linalg.norm(nodes - nodes[origin], axis=1) for origin in origins], axis=0)
+    potential = -10 * np.tanh((np.linspace(0, 1.05, samples) - way[:, None] / way.max()) / 0.04)
+    clean = referenced(transfer_matrix(perturb(anatomy, scale=depth)) @ potential)
+    return Problem(referenced(transfer), referenced(with_noise(clean, 30)), 1000, anatomy.heart)
+
+
+@pytest.mark.parametrize(
+    ("problem", "reason"),
+    [
+        (lambda: fronts(20, samples=25), "would have to cross the heart at"),
+        (lambda: fronts(20, depth=0.5), "well inside the surface"),
+        (lambda: fronts(20, 120), "several origins"),
+        (lambda: fronts(20, samples=6), "No QRS of 10 samples"),
+        (lambda: make_problem(leads=6, samples=50)[0], "too few leads"),
+    ],
+)
+def test_where_a_front_does_not_suit_it_says_so_and_is_smooth(problem, reason):
+    with collect_notes() as notes:
+        result = solve(problem := problem(), "wavefront")
+    assert reason in result.chosen_reason
+    assert any(note["level"] == "warning" and reason in note["text"] for note in notes)
+    assert "origin_probability" not in result
+    assert_close(result.potential, solve(replace(problem, rhythm="sinus"), "auto").potential)
+
+
+def test_wavefront_needs_a_mesh_and_auto_does_not():
+    problem, truth = make_problem(samples=30)
+    bare = Problem(problem.transfer, problem.signals)
+    with pytest.raises(EcgiError, match="needs the heart's mesh"):
+        solve(bare, "wavefront")
+    assert correlations(solve(bare, "auto").potential, truth).mean() > 0.9
+
+
+def rotating(samples):
+    problem = make_problem()[0]
+    x, y, _ = (problem.heart.nodes - problem.heart.centroid).T
+    truth = np.sin(np.arctan2(y, x)[:, None] - 2 * np.pi * 6 * np.arange(samples) / 250)
+    signals = referenced(with_noise(problem.transfer @ truth, 20))
+    return replace(problem, signals=signals, rate=250, rhythm=None)
+
+
+@pytest.mark.parametrize(
+    ("problem", "rhythm", "method"),
+    [
+        (lambda: fronts(20), "paced", "wavefront"),
+        (lambda: fronts(20), None, "wavefront"),
+        (lambda: replace(fronts(20), rate=None), None, "wavefront"),
+        (lambda: fronts(20), "sinus", "smooth"),
+        (lambda: rotating(500), "fibrillation", "spectral_bayes"),
+        (lambda: rotating(500), None, "spectral_bayes"),
+        (lambda: rotating(20), "fibrillation", "smooth"),
+    ],
+)
+def test_auto_says_what_it_chose(problem, rhythm, method):
+    with collect_notes() as notes:
+        result = solve(replace(problem(), rhythm=rhythm), "auto")
+    assert result.chosen_method == method
+    assert {"level": "info", "text": f"auto chose '{method}'. {result.chosen_reason}"} in notes
+    assert {"potential_sd", "resolution"} <= set(result)
+
+
+def test_auto_moves_a_heart_only_if_it_is_badly_misplaced():
+    problem = replace(make_problem(nodes=90)[0], rhythm="sinus")
+    truth = np.sign(np.hstack([wave(problem.heart, 10, origin) for origin in (0, 30, 60)]))
+    for shift, is_moved in (([0, 0, 0], False), ([-35, 10, 0], True)):
+        true = perturb(problem.anatomy, shift_mm=shift)
+        signals = referenced(with_noise(transfer_matrix(true) @ truth, 40))
+        result = solve(problem.with_signals(signals), "auto")
+        assert ("heart_shift" in result) == is_moved
+    assert np.linalg.norm(result.heart_shift - shift) < 10
+
+
+@pytest.mark.parametrize("run", ["rsm8oct02_0086_qrs", "rsm131200_13qrs"])
+def test_measured_paced_beats_of_both_hearts(data, run):
+    folder = "data:utah-sock490/"
+    files = {
+        "heart": f"{folder}epigeom490sock_closed_aligned_shifted.mat",
+        "torso": f"{folder}tank771_closed2_outw_struct.mat",
+        "electrodes": f"{folder}selected_leads.mat",
+    }
+    anatomy = load_anatomy(AnatomyFiles.model_validate(files))
+    matrix = {
+        "file": f"{folder}AlreadyReordered_HLT__.mat",
+        "columns": f"{folder}newnode_order_3.mat",
+    }
+    beat = load_signals(SignalsFile.model_validate(f"{folder}{run}.mat"), rate=1000, role="heart")
+    clean = referenced(load_matrix(MatrixFile.model_validate(matrix), anatomy) @ beat.values)
+    signals = referenced(with_noise(clean, 30))
+    problem = Problem(referenced(transfer_matrix(anatomy)), signals, 1000, anatomy.heart)
+    result = solve(problem, "auto")
+    truth = np.where(beat.bad[:, None], np.nan, beat.values)
+    oracle = solve(problem, options={"order": 2, "select": "oracle_cc"}, truth=truth)
+    gain = correlations(result.potential, truth) - correlations(oracle.potential, truth)
+    assert gain.mean() > 0.06
+    centre = result.origin_probability.data @ anatomy.heart.nodes
+    assert np.linalg.norm(centre - anatomy.heart.nodes[beat.paced_lead]) < 12
