@@ -67,8 +67,12 @@ methods:
   converged: &pair {method: jts, lam: 2.24e-3, eta: 0.01, window: 20}
   jacobi1: {<<: *pair, solver: jacobi, iterations: 1}
   jacobi4: {<<: *pair, solver: jacobi, iterations: 4}
-  jacobi50: {<<: *pair, solver: jacobi, iterations: 50}
   jacobi274: {<<: *pair, solver: jacobi, iterations: 274}
+  # The same at a pair with eta below lam, for which block Jacobi must converge.
+  stable_converged: &stable {method: jts, lam: 5e-3, eta: 4e-3, window: 20}
+  stable1: {<<: *stable, solver: jacobi, iterations: 1}
+  stable4: {<<: *stable, solver: jacobi, iterations: 4}
+  stable50: {<<: *stable, solver: jacobi, iterations: 50}
 
 only:
   - {case: "*matched", noise: [20db, 40db, 60db], method: [energy, laplacian, joint]}
@@ -76,7 +80,7 @@ only:
   - {case: beat, noise: 30db, method: [laplacian, joint, joint_lsurface]}
   - {case: [beat, other_heart], method: [energy, jts, energy_lcurve, jts_lsurface]}
   - {case: [beat, other_heart], noise: 30db, method: window*}
-  - {case: beat64, noise: 40db, method: [spatial_only, converged, jacobi*]}
+  - {case: beat64, noise: 40db, method: [spatial_only, converged, jacobi*, stable*]}
 
 findings:
   For dipoles, the Laplacian alone beats energy alone:
@@ -96,11 +100,17 @@ findings:
     below: {method: [energy, laplacian]}
     times: 0.98
     published: 0.142 against 0.194 and 0.149
+    note: >-
+      Our two paths from the dipole to the torso differ smoothly, so the inverse does not amplify
+      the difference, and table II is much like table I. The paper's did: its error without
+      regularisation rose from 282 to 713.
   A mismatched model needs more regularisation:
     metric: chosen_lam
     of: {case: mismatched, noise: 40db, method: [energy, laplacian]}
     above: {case: matched}
+    times: 1.25
     published: 3.2 and 2.3 times as much
+    note: For the same reason, the two cases differ by about one step of the grid of λ.
   The Laplacian rescues too little energy regularisation:
     metric: relative_error
     of: {method: weak_energy_joint}
@@ -113,6 +123,10 @@ findings:
     below: {method: weak_laplacian}
     times: 0.5
     published: 0.131 against 0.379, and 0.193 against 0.975 with mismatch
+    note: >-
+      The finding asks that the error be halved. Energy can only bring it down to its own best, and
+      the weight chosen as too little does less harm than the paper's. At η = 3e-5, tables I and II
+      show the full effect.
   Joint time/space makes electrograms more accurate, from 20 to 60 dB:
     metric: temporal_rdms
     of: {method: jts}
@@ -135,12 +149,20 @@ findings:
     metric: relative_error
     of: {method: converged}
     below: {method: [jacobi1, spatial_only]}
+    note: >-
+      The paper's λ is too small for this beat and noise, and the first step regularises more than
+      the limit does. The converged electrograms do have the better shape (temporal RDMS). The
+      paper too saw intermediate steps beat the limit for some parameters.
   Block Jacobi converges at the paper's parameters:
     metric: relative_error
     of: {method: jacobi274}
     near: {method: converged}
     by: 0.001
     published: after 274 steps
+    note: >-
+      With the paper's filter it diverges once η² exceeds about λ² plus the square of the least
+      singular value, which that pair does on this matrix. The run warns of it. The `stable` pair
+      converges.
 
 figures:
   Table I. Error over both parameters, matched, at 40 dB:

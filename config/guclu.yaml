@@ -227,5 +227,6 @@ figures:
   Figure 4.33. The five methods with modified GCV: {<<: *bars, of: {method: "*_gcv"}}
   Correlation through the QRS:
     {kind: lines, show: spatial_cc, of: {geometry: exact, method: "*_maxcc"}, x: time}
-  Figures 4.22 and 4.23. Maps at 30 dB:
-    {kind: maps, of: {noise: 30db, geometry: exact, method: "*_maxcc"}, at_ms: [6, 50]}
+  Figure 4.22. Maps just after the stimulus:
+    {kind: maps, of: &best {noise: 30db, geometry: exact, method: "*_maxcc"}, at_ms: 6}
+  Figure 4.23. Maps in the middle of the QRS: {kind: maps, of: *best, at_ms: 50}

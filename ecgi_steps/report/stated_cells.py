@@ -154,6 +154,7 @@ def _wireframe(axes: Axes, logs: list[xr.DataArray]) -> None:
     space.plot_wireframe(*(each.values for each in logs), color=style.COLOURS[0], linewidth=0.4)
     space.plot(*(each.isel(eta=0) for each in logs), color=style.INK, label="Least η")
     space.set(xlabel="log₁₀ residual", ylabel="log₁₀ norm under η", zlabel="log₁₀ norm under λ")
+    space.locator_params(nbins=4)
     space.view_init(20, -55)
     space.set_box_aspect(None, zoom=0.88)
 

@@ -32,9 +32,8 @@ def draw_bars(numbers: Numbers) -> Figure:
             whiskers = {"elinewidth": 0.5, "ecolor": style.INK}
             spread = rows["spread"] if rows["spread"].notna().any() else None
             axes.bar(at, rows["value"], width, yerr=spread, error_kw=whiskers, **looks[key])
-            lost = at[rows["value"].isna()]
-            colour = looks[key]["facecolor"]
-            axes.plot(lost, np.zeros(len(lost)), "x", color=colour, clip_on=False, zorder=3)
+            for lost in at[rows["value"].isna()]:
+                axes.plot(lost, 0, "x", color=looks[key]["facecolor"], clip_on=False, zorder=3)
         if not (panel["value"] < 0).any():
             axes.set_ylim(bottom=0)
 

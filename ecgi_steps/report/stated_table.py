@@ -84,5 +84,6 @@ def _entry(row: pd.Series, best: set[Any], published: float | None) -> Number:
         decimals = len(text.partition(".")[2])
         text += f" ± {row['spread']:.1e}" if "e" in text else f" ± {row['spread']:.{decimals}f}"
     if published is not None:
-        text += f" ({published:.2f})" if 0.1 <= published < 1 else f" ({published:g})"
+        has_tenths = published < 10 and len(f"{published:g}".partition(".")[2]) == 1
+        text += f" ({published:.2f})" if has_tenths else f" ({published:g})"
     return Number(row["value"], text, best=row.name in best)

@@ -58,4 +58,4 @@ def in_words(values: Sequence[float]) -> str:
 
 
 def _figures(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e6 else f"{value:.3g}"

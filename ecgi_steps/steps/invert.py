@@ -47,6 +47,9 @@ def run(task: Task) -> xr.Dataset:
             training=training,
             audit=not trials,
         )
+        if found and "heart_shift" in result:  # the method moved the heart again
+            shift = found["heart_shift"]
+            found["heart_shift"] = shift.copy(data=shift.values + result["heart_shift"].values)
         trials.append(result.assign(found))
     task.measured["solve_seconds"] = (time.perf_counter() - start + store.seconds_saved) / len(
         trials

@@ -29,7 +29,11 @@ def run(task: Task) -> xr.Dataset:
         values = known.pop("torso").values
         torso = Recording(values, np.zeros(len(values), bool), heart.rate)
     elif settings["torso_signals"]:
-        torso = load_torso_signals(settings["torso_signals"], conductor, **_timing(settings))
+        ready = settings.get("inverse_matrix")
+        count = len(load_transfer(ready, conductor)) if ready else None
+        torso = load_torso_signals(
+            settings["torso_signals"], conductor, count=count, **_timing(settings)
+        )
     else:
         assert heart is not None
         matrix = settings["forward_matrix"]

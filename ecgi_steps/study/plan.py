@@ -120,7 +120,9 @@ class Plan:
             inputs["activity"] = self.job("simulate", case=twin)
         if spec.recorded_on:
             inputs["recorded on"] = self.job("anatomy", anatomy=spec.recorded_on)
-        sources = ("heart_signals", "torso_signals", "forward_matrix")
+        sources = ["heart_signals", "torso_signals", "forward_matrix"]
+        if getattr(self.study.anatomies[spec.anatomy], "torso", True) is None:
+            sources.append("inverse_matrix")  # nothing else says how many leads there are
         return {
             "settings": {key: getattr(spec, key) for key in (*sources, "rate", "window", "filter")},
             "inputs": inputs,
