@@ -2,16 +2,26 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ecgi_steps.cli import inputs
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.notes import collect_notes, log
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ecgi_steps.arrays import Integers
+    from ecgi_steps.inverse.problem import Problem
+    from ecgi_steps.io.conductor import Conductor
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT.nc", help="is replaced"
+    )
+    parser.add_argument(
+        "--report", action="store_true", help="also write OUT.html, and figures in OUT_figures/"
     )
     inputs.add_anatomy_arguments(parser, required=False)
     inputs.add_signal_arguments(parser)
@@ -45,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
     from ecgi_steps.inverse.registry import check_options
     from ecgi_steps.io.provenance import stamp
     from ecgi_steps.io.store import write_dataset
+    from ecgi_steps.report.export import with_mesh
 
     options = check_options(args.method, _pairs(args.set, "--set"))
     analysis = _pairs(args.analysis, "--analysis")
@@ -64,9 +75,10 @@ def run(args: argparse.Namespace) -> int:
     files = [name for spec in specs.values() if spec for name in spec.files]
     files += [name for name in (args.training, args.truth) if name]
     inputs.check_output(args.output, files)
+    page = _page_beside(args.output, files) if args.report else None
 
     with collect_notes() as notes:
-        result = _reconstruct(args, specs, options, analysis)
+        result, problem, conductor, leads = _reconstruct(args, specs, options, analysis)
     settings = {
         key: spec.model_dump(mode="json", exclude_none=True) for key, spec in specs.items() if spec
     }
@@ -86,12 +98,29 @@ def run(args: argparse.Namespace) -> int:
         "analysis": analysis,
     }
     result = stamp(result, settings=settings, files=files, notes=notes)
-    write_dataset(result, args.output)
+    mesh = (problem.heart, conductor.node_map) if problem.heart and conductor else None
+    write_dataset(with_mesh(result, *mesh) if mesh else result, args.output)
     log.info(
         f"Wrote {args.output}: {result.sizes['node']} nodes × {result.sizes['time']} samples "
         f"({result.attrs['kind']})."
     )
+    if page:
+        from ecgi_steps.report.recording import write_report
+
+        write_report(page, result, problem, conductor, leads)
+        log.info(f"The report is {page}")
     return 0
+
+
+def _page_beside(output: Path, files: list[str]) -> Path:
+    """Checked before the work is done."""
+    from ecgi_steps.report.captions import figure_folder
+
+    if (page := output.with_suffix(".html")) == output:
+        raise EcgiError(f"The report would replace {output}. Give -o a name that ends in .nc.")
+    inputs.check_output(page, files)
+    figure_folder(page)
+    return page
 
 
 def _reconstruct(
@@ -99,7 +128,8 @@ def _reconstruct(
     specs: dict[str, Any],
     options: dict[str, Any],
     analysis: dict[str, Any],
-) -> Any:
+) -> "tuple[xr.Dataset, Problem, Conductor | None, Integers]":
+    """The result, what it was made from, and the electrodes that were used."""
     import numpy as np
 
     from ecgi_steps.io.body import load_conductor
@@ -150,7 +180,13 @@ def _reconstruct(
         keep_family=args.keep_family,
         **given,
     )
-    return result.assign(found)
+    if found and "heart_shift" in result:  # the method moved the heart again
+        result["heart_shift"] = result["heart_shift"].copy(
+            data=result["heart_shift"].values + found["heart_shift"].values
+        )
+    else:
+        result = result.assign(found)
+    return result, problem, conductor, np.flatnonzero(~recording.bad)
 
 
 def _pairs(words: list[str], flag: str) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from ecgi_steps.report.style import INK, MUTED, PAGE, legend_below, panels
 
 _VIEWS = {"From −y": (0, 2, 1, -1), "From +y": (0, 2, 1, 1), "From +z": (0, 1, 2, 1)}
 """The axes to the right, up and towards the viewer, and the side on which the viewer stands."""
-_TORSO, _ORGAN, _HEART = "#eef0f3", "#d3dce6", "#e69f00"
+_TORSO, _ORGAN, _HEART = "#eef0f3", "#d3dce6", "#7cc7ae"
 
 
 def anatomy_plates(scene: Scene) -> Iterator[Plate]:

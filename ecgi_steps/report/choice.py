@@ -113,14 +113,14 @@ def _picks(data: xr.Dataset) -> dict[str, dict[str, int]]:
     }
 
 
-def _key(figure: Figure, entry: Entry) -> None:
+def _key(entry: Entry) -> tuple[list[Line2D], list[str]]:
     words = {
         "chosen": f"Chosen by {entry.data.attrs.get('select')}",
         "audit_best": "Oracle's choice",
     }
     picks = _picks(entry.data)
     handles = [Line2D([], [], linestyle="", **_MARKS[which]) for which in picks]
-    legend_below(figure, handles, [words[which] for which in picks])
+    return handles, [words[which] for which in picks]
 
 
 def _curves(entry: Entry, torso: Torso) -> Figure:
@@ -160,9 +160,11 @@ def _curves(entry: Entry, torso: Torso) -> Figure:
     figure, axes = panels(rows, columns, height=1.85 * rows)
     for panel, plot in zip(axes.flat, plots, strict=False):
         plot(panel)
-    for panel in axes.flat[len(plots) :]:
-        panel.remove()
-    _key(figure, entry)
+    if len(plots) < axes.size:
+        axes[-1, -1].set_axis_off()
+        axes[-1, -1].legend(*_key(entry), loc="center")
+    else:
+        legend_below(figure, *_key(entry))
     return figure
 
 
@@ -240,7 +242,7 @@ def _surface(entry: Entry) -> Figure:
             panel.plot(x[at[first]], y[at[second]], **style, clip_on=False)
         panel.set(title=title, xlabel=_AXES[first], ylabel=_AXES[second])
         logarithmic(panel)
-    _key(figure, entry)
+    legend_below(figure, *_key(entry))
     return figure
 
 

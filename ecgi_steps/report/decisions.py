@@ -28,7 +28,7 @@ def decision_tables(results: Results) -> list[Table]:
         return {"": table}, part * (len(table) < len(cells))
 
     def prior(cell: Cell, result: xr.Dataset) -> list[str]:
-        return [str(result.attrs.get(name, "")) for name in ("prior", "reason")]
+        return [str(result.attrs.get(name, "")) for name in ("chosen_method", "chosen_reason")]
 
     def position(cell: Cell, result: xr.Dataset) -> list[Any]:
         wrong = np.array(study["geometry"][cell.geometry].get("shift_mm", [0, 0, 0]))
@@ -41,7 +41,7 @@ def decision_tables(results: Results) -> list[Table]:
     if cells := [cell for cell in ran if study["methods"][cell.method]["method"] == "auto"]:
         groups, part = rows(cells, prior)
         caption = f"It chooses from the rhythm and the signals, never from the truth.{part}"
-        tables.append(Table("What auto chose", caption, [*headings, "Prior", "Why"], groups))
+        tables.append(Table("What auto chose", caption, [*headings, "Chose", "Why"], groups))
     if cells := [cell for cell in ran if "heart_shift" in results.cells[cell]["variables"]]:
         groups, part = rows(cells, position)
         caption = (

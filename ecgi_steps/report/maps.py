@@ -19,6 +19,7 @@ REGION = 0.95
 """The share of the origin's probability that its outlined region holds."""
 
 _POLAR = "the apex is in the centre, the base around the rim, and −y at the top"
+_PEAKED = ("singularity_density", "origin_probability")
 _SITES: dict[str, tuple[str, Callable[[Entry], Floats | None]]] = {
     "activation_time": ("origin", origin_of),
     "origin_probability": ("origin", origin_of),
@@ -50,7 +51,6 @@ def map_plates(scene: Scene) -> Iterator[Plate]:
         )
     captions = {
         "activation_time": "When each part of the surface is excited, with isochrones.",
-        "recovery_time": "When each part of the surface recovers, with isochrones.",
         "dominant_frequency": "The fundamental of each node's spectrum, over the whole record.",
         "phase": f"Phase at {scene.when(scene.instants[len(scene.instants) // 2])}. A rotor "
         "turns about a point where all colours meet.",
@@ -81,7 +81,7 @@ def uncertainty_plates(scene: Scene) -> Iterator[Plate]:
         yield Plate(scene.stem("uncertainty"), "Uncertainty of the potentials", caption, draw)
     if entries := having("origin_probability"):
         caption = (
-            "The probability that the beat started at each place. The blue line bounds the smallest "
+            "The probability that the beat started at each place. The green line bounds the smallest "
             f"region that holds {REGION:.0%} of it. It is only as good as the method's model."
         )
         draw = partial(_maps, scene, entries, "origin_probability")
@@ -89,7 +89,7 @@ def uncertainty_plates(scene: Scene) -> Iterator[Plate]:
     if entries := having("resolution")[:1]:
         caption = (
             "The share of a smooth prior's variance that these leads remove, at this noise and "
-            "model error. Near 0, any method's map comes from its prior, not from the recording."
+            "model error. Near 0, any method's map comes from its prior and not from the data."
         )
         draw = partial(_maps, scene, entries, "resolution")
         yield Plate(scene.stem("resolution"), "What the electrodes can see", caption, draw)
@@ -142,10 +142,10 @@ def _maps(scene: Scene, entries: list[Entry], name: str) -> Figure:
         locate = partial(_rotor_at, sample=scene.instants[len(scene.instants) // 2])
     tiles = []
     for entry, values in zip(entries, maps, strict=True):
-        marks = {
-            "true": locate(scene.truth) if scene.truth else None,
-            "found": None if entry is scene.truth else locate(entry),
-        }
+        true = "ring" if name in _PEAKED else "true"  # a star would hide the peak
+        marks = {true: locate(scene.truth) if scene.truth else None}
+        if entry is not scene.truth and name not in _PEAKED:
+            marks["found"] = locate(entry)
         is_empty = name == "singularity_density" and not np.nansum(values)
         tiles.append(
             partial(
@@ -157,14 +157,17 @@ def _maps(scene: Scene, entries: list[Entry], name: str) -> Figure:
             )
         )
     views = _all_views(scene)
-    if name in ("singularity_density", "recovery_time"):
-        views = scene.views
+    if name in _PEAKED:
+        # The far side is drawn only if something lies there.
+        behind = scene.heart.node_normals @ scene.toward < 0.1 * np.linalg.norm(scene.toward)
+        is_hidden = any(each[behind].sum() > 0.02 * each.sum() for each in maps)
+        views = dict(list(scene.views.items())[: 1 + is_hidden])
     return draw_sheet(
         [[tile(view) for tile in tiles] for view in views.values()],
         list(views),
         [each.title for each in entries],
         scale_of(name, maps, first_rules=entries[0] is scene.truth),
-        key={"true": f"True {site}", "found": f"Found {site}"},
+        key={"true": f"True {site}", "ring": f"True {site}", "found": f"Found {site}"},
     )
 
 

@@ -19,6 +19,7 @@ from PIL import Image
 from ecgi_steps.io.atomic import SCRATCH_SUFFIX, replacing
 from ecgi_steps.notes import log
 from ecgi_steps.report.captions import CAPTIONS
+from ecgi_steps.report.font import font_families
 from ecgi_steps.report.parts import Plate
 from ecgi_steps.report.style import DPI, SETTINGS
 
@@ -42,6 +43,7 @@ def print_plates(plates: Sequence[Plate]) -> dict[str, Print]:
     allowed = os.environ.get("OMP_NUM_THREADS", "")
     processes = min(int(allowed) if allowed.isdecimal() else MOST_PROCESSES, MOST_PROCESSES)
     _waiting[:] = plates
+    font_families()  # before the fork, so that it is made once
     gc.freeze()  # or each collection would walk through every library's objects
     try:
         if processes > 1 and len(plates) > 1 and "fork" in multiprocessing.get_all_start_methods():
@@ -80,7 +82,7 @@ def write_figures(folder: Path, prints: dict[str, Print], captions: dict[str, st
 def _print(index: int) -> Print:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's matplotlibrc must not change the figures
-        matplotlib.rcParams.update(SETTINGS)
+        matplotlib.rcParams.update(SETTINGS | {"font.family": font_families()})
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         try:
             return _draw(_waiting[index])

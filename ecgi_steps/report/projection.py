@@ -67,15 +67,18 @@ class Projection:
     @cached_property
     def faces(self) -> Integers:
         """Those that face the viewer, the farthest first."""
-        faces = self.surface.faces[self._areas > 1e-12]
+        is_drawn = self._in_frame(self.nodes)[self.surface.faces].any(axis=1) & (
+            self._areas > 1e-12
+        )
+        faces = self.surface.faces[is_drawn]
         return faces[self.nodes[faces, 2].sum(axis=1).argsort()]
 
     @property
     def folded_share(self) -> float:
         """How much of a polar map lies back to front, as it does if the heart is no ventricle."""
-        inside = np.hypot(*self.nodes[self.surface.faces, :2].mean(axis=1).T) < 0.85
+        inside = self._in_frame(self.nodes / 0.9)[self.surface.faces].all(axis=1)
         areas = self.surface.face_areas
-        return float(areas[inside & (self._areas < 0)].sum() / areas[inside].sum())
+        return float(areas[inside & (self._areas < 0)].sum() / (areas[inside].sum() or np.nan))
 
     @cached_property
     def _face_at(self) -> Integers:
@@ -187,12 +190,18 @@ def silhouette(faces: Integers) -> Integers:
 
 
 def find_apex(heart: Surface) -> Floats | None:
-    """The tip of the heart's most pointed end, or None if no end is pointed."""
+    """The tip opposite the base, or None if the surface shows neither.
+
+    A sock is closed over its base by a cap of large triangles. An even mesh has its apex at its
+    most pointed end.
+    """
     offsets = heart.nodes - heart.centroid
+    base = np.average(heart.face_normals, axis=0, weights=heart.face_areas**2)
+    if np.linalg.norm(base) > 0.15:
+        return heart.centroid - base / (base @ base) * np.max(-offsets @ base)
     directions = offsets[:: -(-len(offsets) // 400)]
     along = offsets @ (directions / np.linalg.norm(directions, axis=1, keepdims=True)).T
-    shares = heart.node_areas / heart.node_areas.sum()
-    skewness = shares @ along**3 / heart.radius**3
+    skewness = np.average(along**3, axis=0, weights=heart.node_areas) / heart.radius**3
     tip = heart.nodes[along[:, skewness.argmax()].argmax()]
     return tip if skewness.max() > 0.005 else None
 

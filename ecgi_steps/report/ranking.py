@@ -72,7 +72,7 @@ class Contest:
         """The ranking's metric, and two that judge something else."""
         present = set(self.rows.dropna(subset="value")["metric"])
         wanted = ("frequency_rae", "rotor_error", "mode_distance") * (self.name == "fibrillation")
-        wanted += ("relative_error", "origin_error", "activation_cc", "temporal_cc")
+        wanted += ("total_relative_error", "origin_error", "activation_cc", "temporal_cc")
         others = [each for each in wanted if each in present and each != self.metric]
         return [self.metric, *others[:2]]
 

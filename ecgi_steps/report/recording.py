@@ -8,27 +8,15 @@ import numpy as np
 import xarray as xr
 
 from ecgi_steps.arrays import Integers
-from ecgi_steps.errors import EcgiError
 from ecgi_steps.inverse.problem import Problem
 from ecgi_steps.io.conductor import Conductor
 from ecgi_steps.report.about import about_run
-from ecgi_steps.report.captions import CAPTIONS
+from ecgi_steps.report.captions import figure_folder
 from ecgi_steps.report.decisions import shift_in_words
 from ecgi_steps.report.notices import gather
 from ecgi_steps.report.page import Page, write_page
 from ecgi_steps.report.parts import counted
 from ecgi_steps.report.scene import Scene, Torso, excerpt, load_entries, origin_of, rotor_of
-
-
-def figure_folder(page: Path) -> Path:
-    """Where the figures of `page` go. It is replaced, so it must hold no one else's files."""
-    folder = page.with_name(f"{page.stem}_figures")
-    if folder.exists() and not (folder / CAPTIONS).is_file():
-        raise EcgiError(
-            f"The report's figures would replace {folder}, which no report made. "
-            "Move it, or give the output another name."
-        )
-    return folder
 
 
 def write_report(
@@ -70,8 +58,8 @@ def write_report(
 def _facts(scene: Scene) -> dict[str, str]:
     (entry,) = scene.results
     data, facts = entry.data, {"Method": entry.title}
-    if prior := data.attrs.get("prior"):
-        facts["Prior"] = f"{prior}: {data.attrs.get('reason', '')}".rstrip(": ")
+    if chosen := data.attrs.get("chosen_method"):
+        facts["It chose"] = f"{chosen}. {data.attrs.get('chosen_reason', '')}"
     if rule := data.attrs.get("select"):
         facts["Rule"] = f"{rule}, {data.attrs.get('scope')}"
     if "heart_shift" in data:
@@ -94,6 +82,4 @@ def _facts(scene: Scene) -> dict[str, str]:
         if entry.has(name):
             values = data[name]
             facts[title] = f"{values.min():.4g} to {values.max():.4g} {values.attrs['units']}"
-    if "model_error" in data:
-        facts["Estimated error of the model"] = f"{data['model_error'].item():.0%}"
     return facts

@@ -27,6 +27,7 @@ TITLES = {
 }
 """The maps that we know, in the order in which the page offers them."""
 
+_PART_USED = {"viridis_r": (0, 0.88), "cividis": (0.1, 1)}  # isolines vanish in their darkest
 _FROM_ZERO = ("singularity_density", "potential_sd", "origin_probability")
 
 
@@ -44,7 +45,8 @@ class Scale:
     @property
     def table(self) -> np.ndarray:
         """(256, rgb) bytes, from `low` to `high`."""
-        return colormaps[self.colours](np.linspace(0, 1, 256), bytes=True)[:, :3]
+        shares = np.linspace(*_PART_USED.get(self.colours, (0, 1)), 256)
+        return colormaps[self.colours](shares, bytes=True)[:, :3]
 
 
 def scale_of(name: str, maps: Iterable[xr.DataArray], *, first_rules: bool = False) -> Scale:
@@ -67,7 +69,7 @@ def scale_of(name: str, maps: Iterable[xr.DataArray], *, first_rules: bool = Fal
     if name in _FROM_ZERO:
         highest = [float(each.max()) for each in finite]
         high = np.median(highest) if name == "potential_sd" else max(highest)
-        return Scale(label, "YlOrBr", 0, float(high) or 1, none)
+        return Scale(label, "Purples", 0, float(high) or 1, none)
 
     ranges = np.array(
         [np.quantile(each[:: 1 + len(each) // 20000], (0.005, 0.995)) for each in finite]

@@ -116,7 +116,7 @@ class Scene:
             period = 1000 / np.nanquantile(lead.data["dominant_frequency"], 0.95)
             times = self.time.mean() + period * np.array([-1, 0, 1]) / 3
         elif lead.has("activation_time"):
-            times = np.nanquantile(lead.data["activation_time"], (0.15, 0.5, 0.85))
+            times = np.nanquantile(lead.data["activation_time"], (0.05, 0.3, 0.7))
         else:
             energy = np.cumsum(self.torso.signals.var(axis=0))
             times = self.time[np.searchsorted(energy, energy[-1] * np.array([0.1, 0.5, 0.9]))]
@@ -173,7 +173,7 @@ class Scene:
         """None for a surface with no apex, or one that would fold over, as the atria do."""
         known = self.landmarks.get("apex")
         apex = find_apex(self.heart) if known is None else self.heart.nodes[known]
-        if apex is None or Projection.polar(self.heart, apex, 1).folded_share > 0.02:
+        if apex is None or not Projection.polar(self.heart, apex, 1).folded_share < 0.03:
             return None
         return cache(partial(Projection.polar, self.heart, apex))
 

@@ -8,15 +8,26 @@ import pandas as pd
 from ecgi_steps.report.parts import Number, Table, counted, figures
 from ecgi_steps.report.ranking import CONDITION, Contest
 from ecgi_steps.report.style import KINDS, with_unit
-from ecgi_steps.scoring.catalogue import METRICS
+from ecgi_steps.scoring.catalogue import FALSE_ROTOR, METRICS, NO_ROTOR
 from ecgi_steps.study.layout import AXES
 
 MOST_ROWS, MOST_COMPARISONS = 1500, 400
+_SHORT = {
+    "total_relative_error": "Total rel. error",
+    "rmse": "RMSE",
+    "frequency_rae": "Frequency error",
+    "phase_agreement": "Phase agreement",
+    "wui": "WUI",
+    "woi": "WOI",
+    "mass_function_cc": "Mass function CC",
+    "mode_distance": "Mode distance",
+    "rotor_error": "Rotor error",
+}
 
 
 def summary_table(contest: Contest, timings: pd.DataFrame) -> Table:
     """Each ranked method's means over the conditions that its kind shares."""
-    metrics = _metrics(contest.rows, contest.metric)
+    metrics = _metrics(contest)
     values = contest.rows.pivot(index=list(AXES), columns="metric", values="value")[metrics]
     outcomes = contest.rows[contest.rows["outcome"] != ""].groupby(["method", "metric"])["outcome"]
     reasons, seconds = outcomes.first(), timings.set_index(list(AXES))["seconds"]
@@ -52,7 +63,7 @@ def summary_table(contest: Contest, timings: pd.DataFrame) -> Table:
 
 
 def cell_table(contest: Contest, axes: dict[str, list[str]]) -> Table:
-    metrics = _metrics(contest.rows, contest.metric)
+    metrics = _metrics(contest)
     shown = [axis for axis in CONDITION if len(axes[axis]) > 1] + ["method"]
     cells: dict[tuple[str, ...], dict[str, Any]] = {}
     for row in contest.rows.itertuples(index=False):
@@ -78,16 +89,20 @@ def cell_table(contest: Contest, axes: dict[str, list[str]]) -> Table:
     return Table(f"Every cell ({len(cells):,})", caption, columns, groups, folded=True)
 
 
-def _metrics(rows: pd.DataFrame, first: str) -> list[str]:
-    """Those for which some method has a value or has failed to find what the truth has."""
+def _metrics(contest: Contest) -> list[str]:
+    """The main ones first. One that no cell has is left out, unless a rotor was missed or made up."""
+    rows = contest.rows
     present = set(
-        rows.loc[rows["value"].notna() | rows["outcome"].str.contains("rotor found"), "metric"]
+        rows.loc[rows["value"].notna() | rows["outcome"].isin([NO_ROTOR, FALSE_ROTOR]), "metric"]
     )
-    return [first, *(each for each in METRICS if each in present and each != first)]
+    return list(
+        dict.fromkeys([*contest.main_metrics, *(each for each in METRICS if each in present)])
+    )
 
 
 def _heading(metric: str) -> str:
-    return with_unit(METRICS[metric].long_name, METRICS[metric].unit)
+    name = _SHORT.get(metric) or METRICS[metric].long_name.replace(" time", "")
+    return with_unit(name.replace("correlation", "CC"), METRICS[metric].unit)
 
 
 def _entry(value: float, outcome: str, best: bool = False, hint: str = "") -> Number:

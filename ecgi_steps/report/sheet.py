@@ -22,6 +22,7 @@ _LEFT, _TOP, _BAR, _GAP, _KEY = 0.3, 0.38, 0.85, 0.06, 0.26  # inches
 
 MARKS: dict[str, dict[str, Any]] = {
     "true": {"marker": "*", "markersize": 9, "mfc": "white", "mec": INK, "mew": 0.7},
+    "ring": {"marker": "o", "markersize": 7, "mfc": "none", "mec": "#d55e00", "mew": 0.9},
     "found": {"marker": "o", "markersize": 4.5, "mfc": "#d55e00", "mec": "white", "mew": 0.7},
 }
 
@@ -80,7 +81,7 @@ def draw_sheet(
     axes.imshow(picture, extent=(0, len(columns), -len(rows), 0), interpolation="none")
     add_segments(axes, lines["level"], color=INK, linewidth=0.3, alpha=0.6)
     add_segments(axes, lines["outline"], color=MUTED, linewidth=0.7)
-    add_segments(axes, lines["region"], color="#0072b2", linewidth=1.1)
+    add_segments(axes, lines["region"], color="#009e73", linewidth=1)
 
     for column, title in enumerate(columns):
         axes.text(column + 0.5, 0.02, folded(title, int(pitch * 14)), ha="center", va="bottom")

@@ -69,8 +69,8 @@ def series(index: int, kind: str = "noninvasive") -> dict[str, Any]:
 
 
 def marked(label: str, kind: str) -> str:
-    """A method's label, with its kind if it has seen more than the torso."""
-    return f"{label} ({kind})" if kind in ("trained", "oracle") else label
+    """A method's label, which must show it if the method has seen more than the torso."""
+    return f"{label} ({kind})" if kind in ("trained", "oracle") and kind not in label else label
 
 
 def with_unit(name: str, unit: str) -> str:

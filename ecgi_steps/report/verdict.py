@@ -57,9 +57,8 @@ def _test(
         units = _draws(contest, league, study, scores)
         if len(units) < FEWEST:
             return "too little to test", (
-                f"There {'is' if recordings == 1 else 'are'} {over} and "
-                f"{counted(len(units), 'draw')} of noise. A test needs {FEWEST} of either: "
-                "add cases, or trials to a noise level."
+                f"This rests on {over} and {counted(len(units), 'draw')} of noise. A test needs "
+                f"{FEWEST} of either: add cases, or trials to a noise level."
             )
         these = "this recording" if recordings == 1 else f"these {over}"
         over, limit = f"{len(units)} draws of the noise", f" That holds for {these} only."

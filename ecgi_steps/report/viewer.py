@@ -44,7 +44,7 @@ def viewer_data(scene: Scene) -> dict[str, Any]:
         "camera": camera(scene.toward).tolist(),
         "time": np.round(time, 3).tolist(),
         "unit": scene.time_unit,
-        "frame": int(np.abs(time - scene.time[scene.instants[len(scene.instants) // 2]]).argmin()),
+        "frame": int(np.abs(time - scene.time[scene.instants[0]]).argmin()),
         "node": choose_sites(scene)[0][1],
         "scales": scales,
         "entries": [

@@ -5,7 +5,7 @@ const [INK, MUTED, ACCENT] = ["#1b2430", "#5d6775", "#0072b2"];
 const PLAY_SECONDS = 8;
 const element = (id) => document.getElementById(id);
 const brief = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
-const titleOf = ({ label, kind }) => (kind === "noninvasive" ? label : `${label} (${kind})`);
+const titleOf = ({ label, kind }) => (kind === "noninvasive" || label.includes(kind) ? label : `${label} (${kind})`);
 
 async function unpack(text, Type) {
   const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
