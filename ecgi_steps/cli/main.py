@@ -4,6 +4,7 @@ Research software, not a medical device.
 """
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,12 +14,14 @@ from ecgi_steps import __version__
 from ecgi_steps.errors import EcgiError, suggest
 from ecgi_steps.notes import show_notes
 
-COMMANDS = ("run", "init", "check", "inspect", "transfer", "reconstruct", "methods")
+COMMANDS = ("run", "init", "check", "inspect", "transfer", "reconstruct", "export", "methods")
 """Each is a module here, with a docstring, `add_arguments(parser)` and `run(args) -> int`."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # λ and × in an ASCII locale
     show_notes()
     try:
         args = _parse(words)
