@@ -7,6 +7,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - fonttools>=4.50
   - h5py>=3.11
   - jinja2>=3.1
   - matplotlib>=3.9

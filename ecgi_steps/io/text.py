@@ -32,7 +32,7 @@ def read_text(path: str | Path) -> str:
                 f"{path.name} starts as {encoding.upper()} text but is cut short or corrupt. "
                 "Save it again as UTF-8."
             ) from None
-        log.info(
+        log.warning(
             f"{path.name} is not UTF-8, so it was read as Windows-1252. "
             "If its accents look wrong, save it as UTF-8."
         )

@@ -69,8 +69,8 @@ def read_document(path: Path) -> dict[str, Any]:
     """The mapping that a YAML or JSON file holds."""
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise EcgiError(f"{path} is over {MAX_BYTES // 10**6} MB. Is it a study file?")
-    # Word processors and web pages indent with no-break spaces.
-    text = re.sub(r"(?m)^[ \xa0]+", lambda indent: " " * len(indent[0]), read_text(path))
+    # Word processors and web pages put no-break spaces before keys and values.
+    text = re.sub(r"(?m)(^|(?<=:))[ \xa0]+", lambda gap: " " * len(gap[0]), read_text(path))
     try:
         document = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
