@@ -41,8 +41,9 @@ class Variances:
 
     @property
     def limited_by_model(self) -> bool:
-        """Whether it is model error that hides the heart's finer patterns, rather than noise."""
-        return bool(self.model[np.argmax(self.passed < 0.5)] > self.noise)
+        """Whether model error stands above the noise well after the heart's share has faded."""
+        beyond = min(2 * int(np.sum(self.passed > 0.5)) + 4, len(self.model) - 1)
+        return bool(self.model[beyond] > self.noise)
 
     @property
     def passed(self) -> Floats:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from inverse_problems import assert_close, body, correlations, make_problem, wave, with_noise
+from inverse_problems import assert_close, body, correlations, make_problem, with_noise
 
 from ecgi_steps.activity import paced_beat
 from ecgi_steps.errors import EcgiError
@@ -32,7 +32,7 @@ def referenced(values):
 
 @cache
 def simulated():
-    """A beat with its T wave from the thick-walled simulator, and a problem that lacks the lungs."""
+    """A beat with its T wave from the thick-walled simulator, and a matrix with no lungs."""
     anatomy = make_anatomy("ventricles", heart_nodes=250, torso_nodes=300, electrodes=96)
     beat = paced_beat.simulate(anatomy, seed=1)
     signals = referenced(with_noise(referenced(transfer_matrix(anatomy) @ beat.potential.data), 25))
@@ -90,7 +90,7 @@ def test_the_window_holds_the_qrs_and_neither_spike_nor_t_wave_misleads(step):
 
 
 def test_a_fine_mesh_is_fitted_on_fewer_sites(monkeypatch):
-    problem, beat, qrs = simulated()
+    problem, _, qrs = simulated()
     monkeypatch.setattr(sites, "MOST_SITES", 150)
     result = solve(replace(problem, heart=replace(problem.heart)), "wavefront")
     assert result.origin_probability.shape == (problem.nodes,)
@@ -118,7 +118,7 @@ def fronts(*origins, samples=100, depth=1.0):
     [
         (lambda: fronts(20, samples=25), "would have to cross the heart at"),
         (lambda: fronts(20, depth=0.5), "well inside the surface"),
-        (lambda: fronts(20, 120), "several origins"),
+        (lambda: fronts(10, 75, 140), "origin"),
         (lambda: fronts(20, samples=6), "No QRS of 10 samples"),
         (lambda: make_problem(leads=6, samples=50)[0], "too few leads"),
     ],
@@ -130,6 +130,13 @@ def test_where_a_front_does_not_suit_it_says_so_and_is_smooth(problem, reason):
     assert any(note["level"] == "warning" and reason in note["text"] for note in notes)
     assert "origin_probability" not in result
     assert_close(result.potential, solve(replace(problem, rhythm="sinus"), "auto").potential)
+
+
+@pytest.mark.parametrize("origins", [(20,), (20, 60)])
+def test_a_second_origin_is_noticed(origins):
+    with collect_notes() as notes:
+        solve(fronts(*origins), "wavefront")
+    assert any("second place" in note["text"] for note in notes) == (len(origins) == 2)
 
 
 def test_wavefront_needs_a_mesh_and_auto_does_not():
@@ -168,26 +175,50 @@ def test_auto_says_what_it_chose(problem, rhythm, method):
     assert {"potential_sd", "resolution"} <= set(result)
 
 
-def test_auto_moves_a_heart_only_if_it_is_badly_misplaced():
-    problem = replace(make_problem(nodes=90)[0], rhythm="sinus")
-    truth = np.sign(np.hstack([wave(problem.heart, 10, origin) for origin in (0, 30, 60)]))
-    for shift, is_moved in (([0, 0, 0], False), ([-35, 10, 0], True)):
-        true = perturb(problem.anatomy, shift_mm=shift)
-        signals = referenced(with_noise(transfer_matrix(true) @ truth, 40))
-        result = solve(problem.with_signals(signals), "auto")
-        assert ("heart_shift" in result) == is_moved
-    assert np.linalg.norm(result.heart_shift - shift) < 10
+def anatomy_in(folder, heart, torso, electrodes):
+    files = {"heart": heart, "torso": torso, "electrodes": electrodes}
+    return load_anatomy(AnatomyFiles.model_validate({k: folder + v for k, v in files.items()}))
+
+
+def recording(file, **keys):
+    return load_signals(SignalsFile.model_validate({"file": file, **keys}), rate=1000)
+
+
+def measured_problem(anatomy, signals):
+    average = np.asarray(anatomy.electrodes.weights.mean(axis=0))
+    anatomy = replace(anatomy, electrodes=replace(anatomy.electrodes, reference=average))
+    return Problem(transfer_matrix(anatomy), referenced(signals), 1000, anatomy=anatomy)
+
+
+def test_auto_sees_that_the_measured_cage_stands_off_the_heart(data):
+    folder = "data:utah-cage/"
+    anatomy = anatomy_in(folder, "cage.fld", "tank.fld", "tank_measured_only.fld")
+    result = solve(measured_problem(anatomy, recording(f"{folder}Utankr.mat").values), "auto")
+    assert result.chosen_method == "smooth"
+    assert "heart_shift" not in result
+    assert (
+        correlations(result.potential, recording(f"{folder}Ucager.mat").values)[98:156].mean()
+        > 0.95
+    )
+
+
+def test_auto_sees_that_the_measured_sock_is_misplaced(data):
+    folder = "data:utah-sock128/"
+    anatomy = anatomy_in(
+        folder, "25feb97_sock_closed.pts", "tank_full_771.pts", "tank_leads_192.pts"
+    )
+    both = recording(f"{folder}cool1-atdr-run1.mat", rows="0-319", units="uV").values[:, 160:200]
+    result = solve(measured_problem(anatomy, both[:192]), "auto")
+    assert result.chosen_method == "smooth"
+    assert np.linalg.norm(result.heart_shift) > 10
+    assert correlations(result.potential, both[192:]).mean() > 0.55
 
 
 @pytest.mark.parametrize("run", ["rsm8oct02_0086_qrs", "rsm131200_13qrs"])
 def test_measured_paced_beats_of_both_hearts(data, run):
     folder = "data:utah-sock490/"
-    files = {
-        "heart": f"{folder}epigeom490sock_closed_aligned_shifted.mat",
-        "torso": f"{folder}tank771_closed2_outw_struct.mat",
-        "electrodes": f"{folder}selected_leads.mat",
-    }
-    anatomy = load_anatomy(AnatomyFiles.model_validate(files))
+    heart, torso = "epigeom490sock_closed_aligned_shifted.mat", "tank771_closed2_outw_struct.mat"
+    anatomy = anatomy_in(folder, heart, torso, "selected_leads.mat")
     matrix = {
         "file": f"{folder}AlreadyReordered_HLT__.mat",
         "columns": f"{folder}newnode_order_3.mat",

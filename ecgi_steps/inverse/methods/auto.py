@@ -24,32 +24,38 @@ SUSPECT = 0.2
 def solve(problem: Problem) -> xr.Dataset:
     if problem.rate is None and problem.samples > 1:
         log.info(f"auto: no rate was given, so beats are sought as at {USUAL_RATE:g} Hz.")
-    smooth, position = _repositioned(SmoothPosterior.of(problem))
-    result = _with_best_prior(smooth).assign(position)
+    smooth = SmoothPosterior.of(problem)
+    result = _as_fibrillation(smooth)
+    if result is None:
+        smooth, position = _repositioned(smooth)
+        result = _as_beats(smooth).assign(position)
     log.info(f"auto chose '{result.attrs['chosen_method']}'. {result.attrs['chosen_reason']}")
     return result
 
 
-def _with_best_prior(smooth: SmoothPosterior) -> xr.Dataset:
+def _as_fibrillation(smooth: SmoothPosterior) -> xr.Dataset | None:
     problem = smooth.problem
     if problem.rhythm == "fibrillation":
-        if problem.samples >= SHORTEST_FIBRILLATION * smooth.rate:
-            return _spectral(smooth, "In fibrillation each frequency has its own region.")
-        reason = "The record is too short to tell the frequencies of fibrillation apart."
+        reason = "In fibrillation each frequency has its own region."
     elif problem.rhythm is None and _never_pauses(smooth):
-        return _spectral(smooth, "No rhythm was given, and as in fibrillation there is no pause.")
-    elif problem.rhythm == "sinus":
-        reason = "A sinus beat reaches the surface in many places at once."
-    elif problem.heart is None:
+        reason = "No rhythm was given, and as in fibrillation the signals never pause."
+    else:
+        return None
+    if problem.samples < SHORTEST_FIBRILLATION * smooth.rate:
+        reason = "The record is too short to tell the frequencies of fibrillation apart."
+        return chosen(smooth_result(smooth), "smooth", reason)
+    result = spectral_bayes.solve(problem).assign(resolution=resolution_variable(smooth))
+    return chosen(result, "spectral_bayes", reason)
+
+
+def _as_beats(smooth: SmoothPosterior) -> xr.Dataset:
+    if smooth.problem.rhythm == "sinus":
+        reason = "A sinus beat reaches the ventricles' surface in many places at once."
+    elif smooth.problem.heart is None:
         reason = "A front cannot be fitted without the heart's mesh."
     else:
-        return with_fronts(smooth, problem.heart)
+        return with_fronts(smooth, smooth.problem.heart)
     return chosen(smooth_result(smooth), "smooth", reason)
-
-
-def _spectral(smooth: SmoothPosterior, reason: str) -> xr.Dataset:
-    result = spectral_bayes.solve(smooth.problem).assign(resolution=resolution_variable(smooth))
-    return chosen(result, "spectral_bayes", reason)
 
 
 def _never_pauses(smooth: SmoothPosterior) -> bool:

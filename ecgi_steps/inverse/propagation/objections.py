@@ -12,8 +12,10 @@ FASTEST = 2.5
 """In m/s. Only a beat that starts in many places at once seems to cross the heart faster."""
 LEAST_LIKENESS = 0.6
 """The correlation of the signals with those of the front alone."""
-DECISIVE = 10.0
+DECISIVE = 20.0
 """How much lower a rival's −2 log evidence must be."""
+FAR, SOON = 0.9, 0.2
+"""A second origin lies this many heart radii off, and starts within this share of the beat."""
 
 
 def objection(found: Explanation, metres_per_second: float | None) -> str | None:
@@ -30,6 +32,13 @@ def objection(found: Explanation, metres_per_second: float | None) -> str | None
     if _from_anywhere(found).cost < found.cost - DECISIVE:
         return "several origins explain it better than one"
     return None
+
+
+def has_second_origin(found: Explanation) -> bool:
+    """Whether the fitted front had to bend so far that it begins in two places."""
+    best = found.best
+    far = best.arrival[found.beat.sites.chords[best.origin] > FAR]
+    return bool(np.any(far < best.arrival.min() + SOON * np.ptp(best.arrival)))
 
 
 def _from_deep_inside(found: Explanation) -> Explanation:

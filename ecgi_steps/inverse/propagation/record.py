@@ -10,12 +10,13 @@ from ecgi_steps.arrays import Floats
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.inverse.propagation.beat import BINS, Beat
 from ecgi_steps.inverse.propagation.complexes import LEADING, find_complexes, without_spikes
-from ecgi_steps.inverse.propagation.objections import objection
+from ecgi_steps.inverse.propagation.objections import has_second_origin, objection
 from ecgi_steps.inverse.propagation.search import explain
 from ecgi_steps.inverse.propagation.sites import sites_of
 from ecgi_steps.inverse.results import labelled
 from ecgi_steps.inverse.smooth_prior import SmoothPosterior
 from ecgi_steps.inverse.uncertainty import chosen, smooth_result
+from ecgi_steps.notes import log
 
 FEWEST_SAMPLES, FEWEST_LEADS = 10, 8
 MOST_FITS = 4
@@ -91,6 +92,11 @@ def _fit(smooth: SmoothPosterior, heart: Surface, window: slice, background: Flo
     deviation = np.sqrt(sites.spread @ found.variance(times))
     rate = smooth.problem.rate
     against = objection(found, rate and heart.radius / 1000 * rate / len(times))
+    if not against and has_second_origin(found):
+        log.warning(
+            f"The QRS at samples {window.start} to {window.stop - 1} seems to begin in a second "
+            "place too. The potentials allow for that, but origin_probability shows only one."
+        )
     return Fit(window, against, potential, deviation, origin / origin.sum())
 
 

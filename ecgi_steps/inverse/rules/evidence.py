@@ -9,7 +9,7 @@ from ecgi_steps.inverse.variances import completed, fit_variances
 NEEDS = (("gaussian",),)
 WHY = "solutions that are posterior means for a Gaussian prior"
 
-TILTS, TILT_SD = (-1.0, 0.0, 1.0, 2.0), 1.0
+TILTS, TILT_SD = (-0.5, 0.0, 1.0, 2.0), 1.0
 """The heart may be rougher or smoother than the penalty assumes, by these powers of the rank."""
 
 
