@@ -10,7 +10,7 @@ from ecgi_steps.geometry.anatomy import Anatomy
 from ecgi_steps.geometry.spatial import depths
 from ecgi_steps.geometry.surface import Surface
 
-HALVINGS = 8
+HALVINGS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def stand_off(surface: Surface, centre: Floats, factor: float) -> Floats:
     """The nodes scaled about `centre`: to inside the surface if `factor` < 1, else to outside.
 
     On a shape that is not convex, scaling leaves some nodes near the surface or on its wrong
-    side. Those go along their normals instead, as far as is clearest.
+    side. Those go along their normals instead, as far as is clearest, or else are left out.
     """
     inward, wanted = np.sign(1 - factor), abs(1 - factor) * surface.radius
     places = centre + factor * (surface.nodes - centre)
@@ -61,4 +61,4 @@ def stand_off(surface: Surface, centre: Floats, factor: float) -> Floats:
         reached = inward * depths(surface, trial)
         better = reached > clearance[unclear]
         places[unclear[better]], clearance[unclear[better]] = trial[better], reached[better]
-    return places
+    return places[clearance > wanted / 2**HALVINGS]

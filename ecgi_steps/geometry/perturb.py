@@ -14,6 +14,8 @@ from ecgi_steps.geometry.nesting import nesting_fault
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.notes import log
 
+CRUSHED = 0.5  # of an organ's volume: with less left, it is no longer the organ that was given
+
 
 def perturb(
     anatomy: Anatomy,
@@ -94,8 +96,11 @@ def with_heart(anatomy: Anatomy, heart: Surface) -> Anatomy | None:
         return moved
     if nesting_fault(replace(moved, organs=())):
         return None
-    moved = replace(moved, organs=displace_organs(anatomy, heart))
-    return None if nesting_fault(moved) else moved
+    organs = displace_organs(anatomy, heart)
+    pairs = zip(anatomy.organs, organs, strict=True)
+    crushed = any(after.surface.volume < CRUSHED * before.surface.volume for before, after in pairs)
+    moved = replace(moved, organs=organs)
+    return None if crushed or nesting_fault(moved) else moved
 
 
 def _wrong_organs(

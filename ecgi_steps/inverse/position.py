@@ -20,11 +20,11 @@ from ecgi_steps.geometry.nesting import nesting_fault
 from ecgi_steps.geometry.perturb import move, with_heart
 from ecgi_steps.geometry.spatial import closest_points
 from ecgi_steps.geometry.topology import place
-from ecgi_steps.inverse.position_evidence import Evidence, temporal_components
+from ecgi_steps.inverse.position_evidence import SMOOTHNESS, Evidence, temporal_components
 from ecgi_steps.inverse.problem import checked_array
 from ecgi_steps.notes import log
 
-FEWEST_LEADS = 16
+FEWEST_LEADS, FEWEST_COMPONENTS = 16, 3
 MOST_NODES = 700  # a finer heart is decimated for the search
 PRIOR_SD = 10.0  # mm along each axis: how wrong a position is expected to be
 NUDGE, SETTLED, LONGEST_STEP = 0.01, 2.5, 8.0  # mm
@@ -34,7 +34,9 @@ MODEL_ERRORS = (0.003, 0.03, 1.0)  # ε: the least, the first tried and the grea
 MISFIT = 0.3  # an ε from which the anatomy is taken not to explain the signals
 BIAS = 0.03  # radii of the heart along each axis: what the prior's faults add to the error
 REGION_95 = 7.81  # χ² with three degrees of freedom
-SHRUNKEN = 0.7  # if a heart of this size explains the signals better, the surface stands off it
+SHRUNKEN = 0.7  # if a heart of this size explains the signals far better, the surface stands off it
+FAR_BETTER = 2.0  # in log probability per component
+SMOOTHER = 0.6  # a longer correlation length, lest smooth potentials be taken for deep ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +64,15 @@ class _Round:
     step: Floats
     covariance: Floats
     model_error: float
-    evidence: Evidence
-    cost: float
     at_torso: bool
 
 
 def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
     """Correct the heart's position from `signals` (lead, time), which may have any reference."""
     components = _components(anatomy, signals)
+    if components.shape[1] < FEWEST_COMPONENTS:
+        doubt = "too few patterns stand above the noise. Give a whole beat, or a cleaner one"
+        return _unmoved(anatomy, np.zeros(3), doubt)
     coarse = _coarse(anatomy)
     clearance = min(CLEARANCE, closest_points(coarse.torso, coarse.heart.nodes)[1].min())
     best, current = np.zeros(3), coarse
@@ -79,9 +82,8 @@ def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
         if np.linalg.norm(last.step) < SETTLED:
             break
 
-    if doubt := _doubt(current, last):
-        log.warning(f"The heart was not moved: {doubt}.")
-        return PositionFit(anatomy, np.zeros(3), best, PRIOR_SD**2 * np.eye(3))
+    if reason := _doubt(current, components, last):
+        return _unmoved(anatomy, best, reason)
     covariance = last.covariance + (BIAS * anatomy.heart.radius) ** 2 * np.eye(3)
     fit = PositionFit(anatomy, np.zeros(3), best, covariance)
     found = f"a shift of {place(best)}, with standard deviations of {place(fit.shift_sd)}"
@@ -96,6 +98,11 @@ def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
     if moved.organs is not anatomy.organs:
         log.warning("The fit moved the heart into an organ, which gave way.")
     return replace(fit, anatomy=moved, shift=shift)
+
+
+def _unmoved(anatomy: Anatomy, best: Floats, reason: str) -> PositionFit:
+    log.warning(f"The heart was not moved: {reason}.")
+    return PositionFit(anatomy, np.zeros(3), best, PRIOR_SD**2 * np.eye(3))
 
 
 def _components(anatomy: Anatomy, signals: Floats) -> Floats:
@@ -141,12 +148,9 @@ def _search(anatomy: Anatomy, components: Floats, so_far: Floats, clearance: flo
 
     centre, slopes, bends = _derivatives(exact_image, NUDGE)
 
-    def fit_cost(step: Floats, error: float) -> float:
-        image = centre + np.tensordot(step, slopes + np.tensordot(step, bends, 1) / 2, 1)
-        return evidence.cost(image, error)
-
     def cost(step: Floats, error: float) -> float:
-        return fit_cost(step, error) + np.sum((so_far + step) ** 2) / (2 * PRIOR_SD**2)
+        image = centre + np.tensordot(step, slopes + np.tensordot(step, bends, 1) / 2, 1)
+        return evidence.cost(image, error) + np.sum((so_far + step) ** 2) / (2 * PRIOR_SD**2)
 
     inward, room = _room(anatomy, clearance)
     least, first, greatest = np.log(MODEL_ERRORS)
@@ -166,8 +170,6 @@ def _search(anatomy: Anatomy, components: Floats, so_far: Floats, clearance: flo
         step,
         covariance=axes / np.maximum(precisions, PRIOR_SD**-2) @ axes.T,
         model_error=error,
-        evidence=evidence,
-        cost=fit_cost(step, error),
         at_torso=bool(np.min(room + inward @ step) < 0.01),
     )
 
@@ -193,21 +195,35 @@ def _room(anatomy: Anatomy, clearance: float) -> tuple[Floats, Floats]:
     return inward[near], np.maximum(distances[near] - clearance, 0)
 
 
-def _doubt(anatomy: Anatomy, last: _Round) -> str | None:
+def _doubt(anatomy: Anatomy, components: Floats, last: _Round) -> str | None:
     """Why the best shift cannot be trusted, if there is a sign of that."""
     if last.model_error > MISFIT or np.linalg.eigvalsh(last.covariance)[0] > (PRIOR_SD / 2) ** 2:
         return (
             "the signals do not look as if they came from this heart. Check the noise, and that "
             "the leads are in the order of the electrodes"
         )
-    if smaller := with_heart(anatomy, move(anatomy.heart, scale=SHRUNKEN)):
-        image = last.evidence.image(transfer_matrix(smaller))
-        errors = np.geomspace(MODEL_ERRORS[0], MODEL_ERRORS[-1], 12)
-        if min(last.evidence.cost(image, error) for error in errors) < last.cost:
-            return (
-                "the signals come from well inside its surface, as with a cage or a heart drawn "
-                "too large, and so cannot tell where that surface lies"
-            )
+    if _stands_off(anatomy, components):
+        return (
+            "the signals come from well inside its surface, as with a cage or a heart drawn too "
+            "large, and so cannot tell where that surface lies"
+        )
     if np.linalg.norm(last.step) >= SETTLED:
         return f"the search for its position had not settled after {ROUNDS} rounds"
     return None
+
+
+def _stands_off(anatomy: Anatomy, components: Floats) -> bool:
+    smaller = with_heart(anatomy, move(anatomy.heart, scale=SHRUNKEN))
+    if smaller is None:
+        return False
+    transfers = transfer_matrix(anatomy), transfer_matrix(smaller)
+    priors = [
+        Evidence.near(anatomy, transfers[0], components, smoothness=length)
+        for length in (SMOOTHNESS, SMOOTHER)
+    ]
+    errors = np.geomspace(MODEL_ERRORS[0], MODEL_ERRORS[-1], 8)
+    given, shrunken = (
+        min(prior.cost(prior.image(transfer), error) for prior in priors for error in errors)
+        for transfer in transfers
+    )
+    return given - shrunken > FAR_BETTER * components.shape[1]

@@ -16,12 +16,11 @@ from scipy.special import logsumexp
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.geometry.anatomy import Anatomy
-from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.inverse.problem import blocks_of
 
 SMOOTHNESS = 0.25  # the correlation length on the heart and on the torso, in radii of each
 MOST_MODES = 100  # patterns over the leads that are modelled; in the weaker ones all is noise
-COMPONENTS = (3, 16)  # the fewest and the most
+MOST_COMPONENTS = 16
 ABOVE_NOISE = 1.6  # times the median singular value, which is taken to be noise
 NOISE_RATIOS = np.logspace(-9, 1, 81)  # λ², over the strongest mode's variance
 
@@ -40,15 +39,25 @@ class Evidence:
     model_error: Floats  # E (mode, mode)
 
     @classmethod
-    def near(cls, anatomy: Anatomy, transfer: Floats, components: Floats) -> "Evidence":
+    def near(
+        cls,
+        anatomy: Anatomy,
+        transfer: Floats,
+        components: Floats,
+        *,
+        smoothness: float = SMOOTHNESS,
+    ) -> "Evidence":
         """The evidence for matrices near `transfer`, given the signals' `temporal_components`."""
-        root = np.linalg.cholesky(_correlation(anatomy.heart.nodes, anatomy.heart))
+        root = np.linalg.cholesky(
+            _correlation(anatomy.heart.nodes, smoothness * anatomy.heart.radius)
+        )
         image = (transfer - transfer.mean(axis=0)) @ root
         modes, gains, _ = np.linalg.svd(image, full_matrices=False)
         count = min(MOST_MODES, len(transfer) - 1, transfer.shape[1] - 1)
         modes = modes[:, :count]
         spread = modes * np.linalg.norm(image, axis=1, keepdims=True) / gains[0]
-        error = spread.T @ _correlation(anatomy.electrodes.positions, anatomy.torso) @ spread
+        on_torso = _correlation(anatomy.electrodes.positions, SMOOTHNESS * anatomy.torso.radius)
+        error = spread.T @ on_torso @ spread
 
         inside = modes.T @ components
         outside = np.sum((components - modes @ inside) ** 2, axis=0)
@@ -85,14 +94,14 @@ def temporal_components(signals: Floats) -> Floats:
         slope_gram += slopes @ slopes.T
     energies, patterns = np.linalg.eigh(gram)
     sizes = np.sqrt(np.abs(energies[::-1][: min(leads - 1, samples)]))
-    count = np.clip(np.sum(sizes > ABOVE_NOISE * np.median(sizes)), *COMPONENTS)
-    count = min(count, np.sum(sizes > 1e-6 * sizes[0]))
+    floor = max(ABOVE_NOISE * np.median(sizes), 1e-6 * sizes[0])
+    count = min(np.count_nonzero(sizes > floor), MOST_COMPONENTS)
     patterns, sizes = patterns[:, ::-1][:, :count], sizes[:count]
     roughness = (patterns / sizes).T @ slope_gram @ (patterns / sizes)
     return patterns * sizes @ np.linalg.eigh(roughness)[1]
 
 
-def _correlation(points: Floats, surface: Surface) -> Floats:
+def _correlation(points: Floats, length: float) -> Floats:
     """Matérn's, of order 3/2."""
-    distances = cdist(points, points) / (SMOOTHNESS * surface.radius)
+    distances = cdist(points, points) / length
     return (1 + distances) * np.exp(-distances) + 1e-10 * np.eye(len(points))

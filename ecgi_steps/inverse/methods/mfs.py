@@ -5,13 +5,15 @@ their currents through the torso. It takes the body as homogeneous, and does not
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.forward.fundamental import fundamental_basis
+from ecgi_steps.geometry.anatomy import Anatomy
 from ecgi_steps.inverse.curves import Curves
-from ecgi_steps.inverse.decomposition import decompose
+from ecgi_steps.inverse.decomposition import Decomposition, decompose
 from ecgi_steps.inverse.family import Family
 from ecgi_steps.inverse.options import Positive, Weights
 from ecgi_steps.inverse.problem import Problem
@@ -38,8 +40,7 @@ def solve(
     if anatomy.organs:
         log.info("Method mfs takes the body as homogeneous, and so ignores the organs.")
 
-    basis = fundamental_basis(anatomy, deflate=deflate, inflate=inflate)
-    svd = decompose(np.vstack([basis.leads, basis.currents])).mapped(basis.heart)
+    svd = _decomposition(anatomy, deflate, inflate)
     # The currents' right-hand side is zero, so only the leads' rows of U ever meet the data.
     left = svd.left[: problem.leads]
     family = Family.tikhonov(problem, replace(svd, left=left), lam=lam)
@@ -54,3 +55,9 @@ def solve(
         return replace(family.curves(samples), freedom=freedom, squared_freedom=squared_freedom)
 
     return replace(family, curves=curves, traits=frozenset(TRAITS))
+
+
+@lru_cache(maxsize=1)  # the trials of a cell share one anatomy
+def _decomposition(anatomy: Anatomy, deflate: float, inflate: float) -> Decomposition:
+    basis = fundamental_basis(anatomy, deflate=deflate, inflate=inflate)
+    return decompose(np.vstack([basis.leads, basis.currents])).mapped(basis.heart)
