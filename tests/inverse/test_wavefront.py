@@ -99,8 +99,19 @@ def test_a_fine_mesh_is_fitted_on_fewer_sites(monkeypatch):
 
 def test_the_unit_of_the_signals_does_not_matter():
     problem = simulated()[0]
-    result = solve(problem.with_signals(1024 * problem.signals), "wavefront")
-    assert_close(result.potential / 1024, reconstructed().potential, 1e-3)
+    result = solve(problem.with_signals(2.0**-70 * problem.signals), "wavefront")
+    assert_close(result.potential * 2.0**70, reconstructed().potential, 1e-3)
+
+
+def test_without_a_reference_the_mean_level_is_recovered_too():
+    anatomy, transfer = body(150)
+    way = np.linalg.norm(anatomy.heart.nodes - anatomy.heart.nodes[20], axis=1, keepdims=True)
+    truth = 10 * np.sign(way - np.arange(100)) + 8 * np.sin(np.arange(100) / 20)
+    result = solve(
+        Problem(transfer, with_noise(transfer @ truth, 30), 1000, anatomy.heart), "wavefront"
+    )
+    assert result.chosen_method == "wavefront"
+    assert_close(result.potential.mean("node"), truth.mean(axis=0), 0.1)
 
 
 def fronts(*origins, samples=100, depth=1.0):
@@ -196,10 +207,8 @@ def test_auto_sees_that_the_measured_cage_stands_off_the_heart(data):
     result = solve(measured_problem(anatomy, recording(f"{folder}Utankr.mat").values), "auto")
     assert result.chosen_method == "smooth"
     assert "heart_shift" not in result
-    assert (
-        correlations(result.potential, recording(f"{folder}Ucager.mat").values)[98:156].mean()
-        > 0.95
-    )
+    truth = recording(f"{folder}Ucager.mat").values
+    assert correlations(result.potential[:, 98:156], truth[:, 98:156]).mean() > 0.95
 
 
 def test_auto_sees_that_the_measured_sock_is_misplaced(data):

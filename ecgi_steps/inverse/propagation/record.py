@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.geometry.surface import Surface
+from ecgi_steps.inverse.problem import Problem
 from ecgi_steps.inverse.propagation.beat import BINS, Beat
 from ecgi_steps.inverse.propagation.complexes import LEADING, find_complexes, without_spikes
 from ecgi_steps.inverse.propagation.objections import has_second_origin, objection
@@ -80,16 +81,20 @@ def _fit(smooth: SmoothPosterior, heart: Surface, window: slice, background: Flo
     baseline = before.sum(axis=1, keepdims=True) / max(before.shape[1], 1)
     clean = without_spikes(signals, smooth.rate) - transfer @ baseline
 
-    found = explain(Beat.of(smooth.with_signals(clean), sites))
+    unit = np.abs(clean).max() or 1.0  # the search works in single precision
+    found = explain(Beat.of(_without_level(smooth, clean / unit), sites))
     times = (np.arange(signals.shape[1]) + 0.5) / signals.shape[1]
-    potential = baseline + sites.spread @ found.mean(times)
+    potential = baseline + unit * sites.spread @ found.mean(times)
+    if not smooth.problem.loses_constant:
+        level = transfer.sum(axis=1)
+        potential += level @ (signals - transfer @ potential) / (level @ level)
     # Spikes, and whatever is quicker than the bins, are left to the smooth prior.
     slow = ndimage.gaussian_filter1d(
         clean - transfer @ (potential - baseline), len(times) / BINS / 2, mode="nearest"
     )
     potential += smooth.mean(smooth.project(signals - transfer @ potential - slow))
     origin = heart.node_areas * (sites.spread @ found.origin_density())
-    deviation = np.sqrt(sites.spread @ found.variance(times))
+    deviation = unit * np.sqrt(sites.spread @ found.variance(times))
     rate = smooth.problem.rate
     against = objection(found, rate and heart.radius / 1000 * rate / len(times))
     if not against and has_second_origin(found):
@@ -98,6 +103,18 @@ def _fit(smooth: SmoothPosterior, heart: Surface, window: slice, background: Flo
             "place too. The potentials allow for that, but origin_probability shows only one."
         )
     return Fit(window, against, potential, deviation, origin / origin.sum())
+
+
+def _without_level(smooth: SmoothPosterior, signals: Floats) -> SmoothPosterior:
+    """The posterior for `signals`, blind to the heart's mean level, which no front tells."""
+    problem = smooth.problem
+    if problem.loses_constant:
+        return smooth.with_signals(signals)
+    level = problem.transfer.sum(axis=1, keepdims=True)
+    blind = np.eye(problem.leads) - level @ level.T / np.sum(level**2)
+    return SmoothPosterior.of(
+        Problem(blind @ problem.transfer, blind @ signals, heart=problem.heart)
+    )
 
 
 def _repetition(signals: Floats, window: slice, fits: list[Fit]) -> tuple[Fit, slice] | None:
