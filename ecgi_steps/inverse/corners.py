@@ -38,7 +38,8 @@ class Bend:
         speed = np.sqrt(dx**2 + dy**2)
         moving = speed > 1e-7
         steepness = np.where(moving, np.arctan2(np.abs(dy), np.abs(dx)), 0)
-        curvature = -np.gradient(steepness, axis=0) / np.maximum(speed, 1e-7)
+        # Where the curve all but stands still, its curvature is rounding.
+        curvature = np.where(speed > 1e-5, -np.gradient(steepness, axis=0), 0) / (speed + 1e-300)
         steepest = np.maximum.accumulate(steepness, axis=0)
         end = np.where(moving, steepest - steepness, 0).argmax(axis=0)
         column = np.arange(len(end))
@@ -83,12 +84,12 @@ def by_curvature(residual: Floats, penalty: Floats, lam: Floats) -> Choice:
     return Choice(index, bend.curvature, bend.angle < LEAST_BEND)
 
 
-def by_triangles(residual: Floats, penalty: Floats, noise_limit: Integers, top: int) -> Choice:
+def by_triangles(residual: Floats, penalty: Floats, foot: Integers, top: int) -> Choice:
     """The triangle method of Castellanos, Gómez and Guerra, for points that lie apart.
 
     The corner is the point with the sharpest angle between the member `top` and any point on its
-    other side. A gap in the spectrum can make a sharper, false one. So the member `noise_limit`,
-    which just fits the noise, wins if the curve is upright above it and leans below it.
+    other side. A gap in the spectrum can make a sharper, false one. So the member `foot`, where
+    the noise is thought to begin, wins if the curve is upright above it and leans below it.
     """
     # Total least squares lets the residual grow again, which is no way back along the curve.
     x = logarithm(np.minimum.accumulate(residual[::-1], axis=0)[::-1])
@@ -100,13 +101,14 @@ def by_triangles(residual: Floats, penalty: Floats, noise_limit: Integers, top: 
         down, along = y[far] - y[near], x[far] - x[near]
         turn = np.pi - to_top[near] + np.arctan2(down, along)
         turns[near] = np.maximum(turns[near], np.where((along > 0) & (to_top[near] > 0), turn, 0))
+    turns[y > y[top] - np.log(1.5)] = 0  # a corner has a leg above it
     corner = turns.argmax(axis=0)
 
     column = np.arange(len(corner))
-    x, y = x - x[noise_limit, column], y - y[noise_limit, column]
+    x, y = x - x[foot, column], y - y[foot, column]
     above = np.maximum(np.sum(y >= np.log(10), axis=0) - 1, top)
     below = np.minimum(np.sum(y > -np.log(2), axis=0), len(y) - 1)
     upright = np.arctan2(y[above, column], -x[above, column]) >= UPRIGHT
-    turning = np.arctan2(-y[below, column], x[below, column]) <= LEANING
-    foot = upright & turning & (noise_limit < corner)
-    return Choice(np.where(foot, noise_limit, corner), turns, turns.max(axis=0) < np.pi / 8)
+    leaning = np.arctan2(-y[below, column], x[below, column]) <= LEANING
+    index = np.where(upright & leaning, np.minimum(foot, corner), corner)
+    return Choice(index, turns, turns.max(axis=0) < np.pi / 8)

@@ -76,10 +76,11 @@ class Decomposition:
         turn, gains, free = turn[:, seen], gains[seen], constants @ mixtures[seen].T
         # What the free components can explain, the others need not.
         rest = self._within(factor - (free / gains) @ (turn.T @ self._image(factor)))
+        rank = len(self.values)  # any further component is rounding
         return Decomposition(
-            np.column_stack([self.left @ turn, rest.left]),
-            np.concatenate([gains, rest.values]),
-            np.column_stack([free, rest.right]),
+            np.column_stack([self.left @ turn, rest.left])[:, :rank],
+            np.concatenate([gains, rest.values])[:rank],
+            np.column_stack([free, rest.right])[:, :rank],
             len(gains),
         )
 

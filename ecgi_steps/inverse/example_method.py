@@ -1,7 +1,6 @@
 """A method of your own. Name it in a study as `method: my_methods.py:solve`."""
 
-from ecgi_steps.inverse.family import Family
-from ecgi_steps.inverse.problem import Problem
+from ecgi_steps import Family, Problem
 
 
 def solve(problem: Problem, *, sharpness: float = 3.0, order: int = 0) -> Family:

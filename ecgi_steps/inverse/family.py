@@ -159,7 +159,7 @@ class Family:
 
 def ordered(values: Any, kind: type = float) -> np.ndarray:
     """One value or several, as a rising array without repeats."""
-    array = np.unique(np.asarray(values, kind))
+    array: np.ndarray = np.unique(np.asarray(values, kind))
     if array.size == 0 or not np.isfinite(array).all() or array[0] < 0:
         raise EcgiError(f"A parameter's values must be finite and not negative, not {values!r}.")
     return array

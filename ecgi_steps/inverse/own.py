@@ -51,7 +51,8 @@ def protected(problem: Problem) -> Problem:
 
 def _is_beside(file: str, folder: Path) -> bool:
     path = Path(file)
-    installed = "site-packages" in path.parts or path.is_relative_to(Path(__file__).parents[1])
+    libraries = (Path(traceback.__file__).parent, Path(__file__).parents[1])
+    installed = "site-packages" in path.parts or any(map(path.is_relative_to, libraries))
     return path.is_relative_to(folder) and (path.parent == folder or not installed)
 
 

@@ -225,8 +225,6 @@ def _accepted(method: Method, declared: Declaration, rule: str | None) -> dict[s
     if "training" in declared.options:
         accepted["prior"] = Option("training", "Literal['training', 'oracle']")
     own = {k: v for k, v in declared.options.items() if k != "training"}
-    if "scope" in accepted:
-        own.pop("scope", None)
     return accepted | (_rule_options(rule) if rule else {}) | own
 
 

@@ -79,9 +79,10 @@ def select(
             curves = replace(curves, instants=block if curves.samples == 1 else None)
         choice = overall or choose(curves, [block])
         index[block], no_corner[block] = choice.index, choice.no_corner
-        if family.waveforms is not None and judge is None:
-            # A weaker waveform has no better signal to noise ratio, so it gets no smaller λ.
-            index[: block.stop] = np.maximum.accumulate(index[: block.stop])
+        if family.waveforms is not None and judge is None and overall is None:
+            # The curve of a weak waveform can bend by chance, and let in unbounded noise. So none
+            # is regularised less than they would be together.
+            index[block] = np.maximum(index[block], choose(pool(parts), [block]).index)
         silent[block] = ~curves.penalty.any(axis=0)  # every member is the same: nothing to miss
         potential[:, block.start : block.stop] = family.solution(index[block], block)
     if family.waveforms is not None:

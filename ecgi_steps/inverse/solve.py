@@ -54,23 +54,20 @@ def solve(
                 "or from outside the scored window. Give some, or choose another method."
             )
         arguments["training"] = _heart_potentials(source, "training data", problem.nodes, None)
-    if "scope" in declared.options:
-        arguments["scope"] = options.get("scope", declared.options["scope"].default)
 
     def run(function: Callable[..., Any], problem: Problem) -> xr.Dataset:
         outcome = function(problem, **arguments)
         if not isinstance(outcome, Family):
             if "select" in options and "select" not in declared.options:
                 raise EcgiError(
-                    "It returned one solution, so a rule has nothing to select. Return a Family."
+                    "It returned one solution, but a rule needs a Family to select from."
                 )
             return _as_dataset(outcome, problem)
-        usual = registry.usual_choice(declared, outcome.traits)
-        scope = arguments.get("scope") or options.get("scope", usual["scope"])
-        rule = options.get("select", usual["select"]) if len(outcome) > 1 else None
-        if rule is not None:
-            registry.check_rule(rule, outcome.traits, declared.name)
-        result = _chosen(outcome, problem, declared.name, rule, scope, rule_options, truth)
+        choice = registry.usual_choice(declared, outcome.traits) | options
+        rule = choice["select"] if len(outcome) > 1 else None
+        result = _chosen(
+            outcome, problem, declared.name, rule, choice["scope"], rule_options, truth
+        )
         if audit and truth is not None and rule is not None:
             result.update(results.audit_variables(outcome, problem, truth))
         if keep_family:
@@ -96,6 +93,8 @@ def _chosen(
     rule_options: Options,
     truth: Floats | None,
 ) -> xr.Dataset:
+    if rule is not None:
+        registry.check_rule(rule, family.traits, name)
     selection = select(family, problem, rule, scope=scope, options=rule_options, truth=truth)
     per_sample = rule is not None and scope == "instant"
     result = results.selection_variables(family, selection, per_sample=per_sample)
@@ -122,9 +121,8 @@ def _as_dataset(outcome: Any, problem: Problem) -> xr.Dataset:
 
 
 def _remove_unseen_constant(result: xr.Dataset, problem: Problem) -> None:
-    if np.linalg.norm(problem.transfer.mean(axis=1)) < NULL * np.abs(
-        problem.transfer
-    ).mean() * np.sqrt(problem.leads):
+    """Only where A loses it to rounding, so that the fit stays as it is."""
+    if np.abs(problem.transfer.sum(axis=1)).max() < NULL * np.linalg.norm(problem.transfer, np.inf):
         for name in {"potential", "family_potential"} & set(result):
             values = result[name].data
             values -= values.mean(axis=-2, keepdims=True, dtype=float).astype(values.dtype)

@@ -1,5 +1,7 @@
 """Minimises ‖Ax − y‖² + λ‖Dx‖₁ for many samples at once, by Douglas–Rachford splitting (ADMM)."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -31,7 +33,7 @@ class Splitting:
         self.svd = problem.decomposition().with_penalty(gram, self.flat)
         self.sigma = penalised_values(self.svd)[:, None]
 
-        self.kind = np.float32 if tolerance >= 5e-5 else np.float64
+        self.kind: Any = np.float32 if tolerance >= 5e-5 else np.float64
         pins = np.zeros(problem.nodes)  # one node of each part fixes the constant that D misses
         pins[self.flat.argmax(axis=0)] = gram.diagonal().mean()
         self.integrate = factorised(gram + sparse.diags_array(pins), self.kind)
@@ -72,8 +74,8 @@ class Splitting:
             return self.sigma**2 / (self.sigma**2 + lam / kappa / 2)
 
         # The typical step of the Tikhonov solution with the weight that this step implies. The
-        # floor is for a λ so large that the solution is constant.
-        step = floor = 1e-3 * np.sqrt(energy(inside[free:]) / edges) / self.sigma[0] + 1e-100
+        # floor is for a large λ, where a few tall steps remain and Tikhonov's have vanished.
+        step = floor = 2 * np.sqrt(energy(inside[free:]) / edges) / self.sigma[0] + 1e-100
         for _ in range(12):
             step = np.maximum(np.sqrt(energy(passed(step) * exact) / edges), floor)
         kappa = THRESHOLD * step

@@ -1,5 +1,6 @@
 """Options, inputs, the store, and users' own methods."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -159,7 +160,7 @@ def test_a_family_of_plain_solutions_is_chosen_from_like_any_other(problem):
     assert_close(
         solve(problem, ridge, options).potential, solve(problem, "tikhonov", options).potential
     )
-    with pytest.raises(EcgiError, match="'gcv' is not defined for ridge.*degrees of freedom"):
+    with pytest.raises(EcgiError, match=r"'gcv' is not defined for ridge.*degrees of freedom"):
         solve(problem, ridge, options | {"select": "gcv"})
 
 
@@ -220,3 +221,15 @@ def test_a_failing_method_is_named(problem, tmp_path, body, message):
     method = written(tmp_path, f"{imports}def solve(problem):\n    {body}\n")
     with pytest.raises(EcgiError, match=f"Method mine.py:solve failed.*{message}"):
         solve(problem, method)
+
+
+def test_the_manuals_examples_work(problem, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "own-method.md").read_text()
+    examples = [
+        each for each in re.findall(r"```python\n(.*?)```", page, re.S) if "def solve" in each
+    ]
+    assert len(examples) >= 4
+    truth = make_problem()[1]
+    for example in examples:
+        result = solve(problem, written(tmp_path, example), training=truth)
+        assert correlations(result.potential, truth).mean() > 0.8

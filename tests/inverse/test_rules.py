@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from inverse_problems import assert_close, correlations, make_problem, with_noise
 
-from ecgi_steps.errors import EcgiError
 from ecgi_steps.inverse.problem import Problem
 from ecgi_steps.inverse.solve import solve
 
@@ -79,7 +78,7 @@ def test_the_gcv_rules_against_the_hat_matrix(scope, leads):
     expected = {
         "gcv": LAMS[gcv.argmin(axis=0)],
         "robust_gcv": LAMS[robust.argmin(axis=0)],
-        "modified_gcv": [LAMS[each <= 1.05 * each.min()].max() for each in gcv.T],
+        "modified_gcv": [LAMS[each <= (1 + 4 / m) * each.min()].max() for each in gcv.T],
     }
     for rule, lams in expected.items():
         result = solve(problem, "tikhonov", {"select": rule, "scope": scope, "lam": LAMS})
@@ -157,7 +156,10 @@ def test_the_choice_does_not_depend_on_the_unit(method):
     assert_close(1000 * volts.potential, solve(problem, method).potential, 0.01)
 
 
-def test_a_corner_needs_three_values():
-    problem = Problem(np.eye(3), with_noise(np.ones((3, 1)), 20))
-    with pytest.raises(EcgiError, match="three values of lam"):
-        solve(problem, "tikhonov", {"lam": [1, 2]})
+@pytest.mark.parametrize("method", ["tikhonov", "tsvd", "dsvd", "lsqr", "ttls"])
+@pytest.mark.parametrize("size", [2, 10])
+def test_a_well_conditioned_matrix_is_simply_inverted(method, size):
+    signals = with_noise(np.ones((size, 3)), 0)
+    result = solve(Problem(np.eye(size), signals), method)
+    assert result.no_corner
+    assert_close(result.potential, signals, 0.1)

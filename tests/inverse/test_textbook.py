@@ -222,7 +222,7 @@ def test_block_jacobi(order):
 
 def test_block_jacobi_says_when_it_diverges(caplog):
     problem, options = make_problem()[0], {"lam": 5e-6, "eta": 1e-4, "solver": "jacobi"}
-    with pytest.raises(EcgiError, match="diverges.*diagonal solver"):
+    with pytest.raises(EcgiError, match=r"diverges.*diagonal solver"):
         solve(problem, "jts", options)
     assert solve(problem, "jts", options | {"iterations": 1}).jacobi_radius > 1
     assert "diverges" in caplog.text

@@ -1,9 +1,10 @@
 """Joint time/space regularisation: the least ‖AX − Y‖² + λ²‖LX‖² + η²‖XTᵀ‖²."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import product
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -65,7 +66,9 @@ def _diagonalised(
         sigma = penalised_values(problem.decomposition(order))
         lams = covering(sigma, 3 if order else 5, depth=1e-6)
     if eta is None:
-        etas = 10 * covering(svd.values, 3, depth=1e-6) / max(np.abs(taps).sum(), 1e-300)
+        # Wider than λ's range: T passes little of a slow signal, and the least η must not act.
+        extremes = svd.values[[0, -1]] * [10, 0.1]
+        etas = covering(extremes, 3, depth=1e-6) / (np.abs(taps).sum() or 1)
     parameters, pairs = {"lam": lams, "eta": etas}, list(product(lams, etas))
 
     @cache
@@ -83,7 +86,7 @@ def _diagonalised(
         inside = projected(samples)[0]
         return modes_for(lam).images.T @ inside if order else svd.values[:, None] * inside
 
-    def norms(lam: float, eta: float, samples: range) -> list[float]:
+    def norms(lam: float, eta: float, samples: range) -> list[Any]:
         modes, d = modes_for(lam), temporal_modes(len(samples))[0]
         inside, outside = projected(samples)
         inverse = 1 / (modes.values[:, None] + eta**2 * d)
@@ -102,7 +105,7 @@ def _diagonalised(
     @lru_cache(maxsize=1)
     def curves(samples: range) -> Curves:
         columns = np.array([norms(*pair, samples) for pair in pairs]).T[:, :, None]
-        return Curves(parameters, *columns, samples=len(samples))
+        return replace(Curves(parameters, *columns), samples=len(samples))
 
     def coefficients(index: Integers, samples: range) -> Floats:
         lam, eta = pairs[index[0]]

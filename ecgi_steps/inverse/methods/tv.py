@@ -21,7 +21,9 @@ def solve(problem: Problem, *, lam: Weights = None, tolerance: Positive = 3e-4) 
     from ecgi_steps.inverse.splitting import Splitting
 
     splitting = Splitting(problem, tolerance)
-    probe = spread_over(problem.samples, PROBES)
+    # Evenly spaced, and through the strongest sample, so that they cannot all miss a short beat.
+    step = spread_over(problem.samples, PROBES).step
+    probe = range(energy(problem.signals).argmax() % step, problem.samples, step)
     if lam is None:
         flattening = splitting.flattening_weight(problem.signals[:, probe]) or 1.0
         lams = flattening * np.logspace(-DECADES, 0, DECADES * PER_DECADE + 1)

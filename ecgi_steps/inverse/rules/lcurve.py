@@ -1,9 +1,9 @@
 """The corner of the L-curve: by curvature over λ, and by the triangle method over k."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ecgi_steps.arrays import Integers
-from ecgi_steps.errors import EcgiError
 from ecgi_steps.inverse.corners import by_curvature, by_triangles
 from ecgi_steps.inverse.curves import Choice, Curves, pool
 from ecgi_steps.inverse.problem import Problem
@@ -14,46 +14,46 @@ NEEDS = (("lam",), ("k",))
 WHY = "a family over one parameter"
 
 
-def choose(curves: Curves, problem: Problem) -> Choice:
+def choose(curves: Curves, problem: Problem, *, plain: bool = False) -> Choice:
+    """`plain` takes the sharpest point as the papers do, with no check that it is a true corner."""
+    ((name, values),) = curves.parameters.items()
+    if len(values) < 3:
+        choice = cornerless(curves)
+    elif name == "lam":
+        choice = by_curvature(curves.residual, curves.penalty, values)
+    else:
+        # As k nears the number of leads, the residual collapses whatever the signal.
+        top = min(int(np.sum(values > 0.8 * problem.independent_leads)), len(values) - 3)
+        noise = _fitting_noise if curves.freedom is None else robust_gcv.choose
+        choice = by_triangles(curves.residual, curves.penalty, noise(curves, problem).index, top)
+    if plain and choice.criterion is not None:
+        choice = replace(choice, index=choice.criterion.argmax(axis=0))
+    return with_fallback(choice, curves, problem)
+
+
+def cornerless(curves: Curves) -> Choice:
+    return Choice(np.zeros(curves.residual.shape[1], int), no_corner=True)
+
+
+def with_fallback(choice: Choice, curves: Curves, problem: Problem) -> Choice:
     """Where there is no corner, fit to within the estimated noise.
 
     An instant without one is also regularised no less than it and its neighbours taken together.
     """
-    ((name, values),) = curves.parameters.items()
-    check_length(name, values)
-    if name == "lam":
-        choice = by_curvature(curves.residual, curves.penalty, values)
-    else:
-        # As k nears the number of leads, the residual collapses whatever the signal.
-        top = min(np.sum(values > 0.8 * problem.independent_leads), len(values) - 3)
-        choice = by_triangles(curves.residual, curves.penalty, _noise_limit(curves, problem), top)
-    return with_fallback(choice, curves, problem)
-
-
-def with_fallback(choice: Choice, curves: Curves, problem: Problem) -> Choice:
     if not np.any(choice.no_corner):
         return choice
-    cautious = _noise_limit(curves, problem)
+    values = problem.decomposition().values
+    if len(values) >= problem.independent_leads and values[-1] > values[0] / 10:
+        # No pattern is weak enough to show the noise, nor to amplify it much.
+        return replace(choice, index=np.where(choice.no_corner, 0, choice.index))
+    cautious = _fitting_noise(curves, problem).index
+    if curves.freedom is not None:
+        # Total least squares may reach the noise only with a solution that has blown up.
+        cautious = np.maximum(cautious, robust_gcv.choose(curves, problem).index)
     if curves.residual.shape[1] > 1:
         cautious = np.maximum(cautious, choose(pool([curves]), problem).index)
-    index = np.where(choice.no_corner, cautious, choice.index)
-    return Choice(index, choice.criterion, choice.no_corner)
+    return replace(choice, index=np.where(choice.no_corner, cautious, choice.index))
 
 
-def _noise_limit(curves: Curves, problem: Problem) -> Integers:
-    """The member that fits to within the estimated noise, and no closer than robust GCV would."""
-    if curves.freedom is None or "k" not in curves.parameters:
-        return within(curves, estimated_noise(curves, problem)).index
-    # Total least squares may reach the noise only with a solution that has blown up.
-    floor = curves.residual[
-        robust_gcv.choose(curves, problem).index, np.arange(curves.residual.shape[1])
-    ]
-    return within(curves, np.maximum(estimated_noise(curves, problem), floor)).index
-
-
-def check_length(name: str, values: np.ndarray) -> None:
-    if len(values) < 3:
-        raise EcgiError(
-            f"A curve needs three values of {name} or more to have a corner, but there are "
-            f"{len(values)}. Give more, fix one, or choose another rule."
-        )
+def _fitting_noise(curves: Curves, problem: Problem) -> Choice:
+    return within(curves, estimated_noise(curves, problem))

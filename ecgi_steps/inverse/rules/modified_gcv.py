@@ -11,9 +11,12 @@ NEEDS = (("freedom",),)
 WHY = "the degrees of freedom of each solution"
 
 
-def choose(curves: Curves, problem: Problem, *, flatness: Positive = 0.05) -> Choice:
-    """Section 4.4.1 gives no measure of flat. Here it is within `flatness` of the minimum."""
+def choose(curves: Curves, problem: Problem, *, flatness: Positive = 2.0) -> Choice:
+    """Section 4.4.1 gives no measure of flat. Here it is what `flatness` idle parameters would add.
+
+    Each parameter that fits nothing raises the score by the share 2/m.
+    """
     assert curves.freedom is not None
     score = cross_validation(curves, problem)
-    flat = score <= (1 + flatness) * score.min(axis=0)
+    flat = score <= (1 + 2 * flatness / problem.independent_leads) * score.min(axis=0)
     return Choice(np.where(flat, curves.freedom, np.inf).argmin(axis=0), score)
