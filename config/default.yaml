@@ -33,7 +33,7 @@ methods:
   tikhonov0_oracle: {method: tikhonov, order: 0, select: oracle_cc}
 
 only: # one change at a time
-  - {case: paced, geometry: exact, leads: all}
+  - {case: paced, noise: [30db, 10db], geometry: exact, leads: all}
   - {case: paced, noise: 30db, geometry: shifted, leads: all}
   - {case: paced, noise: 30db, geometry: exact, leads: 64leads}
   - {case: rotor, noise: 20db, geometry: exact, leads: all}
