@@ -32,17 +32,19 @@ def fundamental_basis(anatomy: Anatomy, *, deflate: float, inflate: float) -> Ba
     heart, torso = anatomy.heart, anatomy.torso
     centre = heart_centre(heart)
     sources = np.vstack([stand_off(heart, centre, deflate), stand_off(torso, centre, inflate)])
+    sources = np.vstack([sources[0], sources])  # the first column becomes the constant's
 
-    def with_constant(constant: float, columns: Floats) -> Floats:
-        return np.column_stack([np.full(len(columns), constant), heart.radius * columns])
+    def potentials(points: Floats) -> Floats:
+        values = cdist(points, sources)
+        np.divide(heart.radius, values, out=values)
+        values[:, 0] = 1
+        return values
 
-    distances, normals = cdist(torso.nodes, sources), torso.node_normals
+    on_torso, normals = potentials(torso.nodes), torso.node_normals
     heights = normals @ sources.T - np.sum(normals * torso.nodes, axis=1, keepdims=True)
-    return Basis(
-        heart=with_constant(1, 1 / cdist(heart.nodes, sources)),
-        leads=anatomy.electrodes.read(with_constant(1, 1 / distances)),
-        currents=with_constant(0, heart.radius * heights / distances**3),
-    )
+    currents = heights / heart.radius * on_torso**3
+    currents[:, 0] = 0
+    return Basis(potentials(heart.nodes), anatomy.electrodes.read(on_torso), currents)
 
 
 def stand_off(surface: Surface, centre: Floats, factor: float) -> Floats:

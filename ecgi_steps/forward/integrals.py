@@ -84,7 +84,7 @@ def _elements(surface: Surface) -> _Elements:
     slopes = lengths / (2 * swept.face_areas[:, None]) / (4 * np.pi)
     couplings = -slopes[..., None] * outward @ outward.transpose(0, 2, 1)
     parts = (faces, swept.corners, lengths, swept.face_areas, planes, slopes, couplings)
-    return _Elements(*map(np.ascontiguousarray, parts))
+    return _Elements._make(map(np.ascontiguousarray, parts))
 
 
 @compiled(fastmath=FUSED, inline="always")

@@ -75,7 +75,8 @@ def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
         return _unmoved(anatomy, np.zeros(3), doubt)
     coarse = _coarse(anatomy)
     clearance = min(CLEARANCE, closest_points(coarse.torso, coarse.heart.nodes)[1].min())
-    best, current = np.zeros(3), coarse
+    best: Floats = np.zeros(3)
+    current = coarse
     for _ in range(ROUNDS):
         last = _search(current, components, best, clearance)
         best, current = _advance(coarse, best, last.step)

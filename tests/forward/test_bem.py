@@ -76,7 +76,7 @@ def test_an_eccentric_heart_converges():
 
 
 def point_source_solution(centre, radius, conductivity):
-    """Torso potentials for x/40 on the heart, with an organ, by least squares over point sources."""
+    """Torso potentials for x/40 on the heart, with an organ, from a sum of point sources."""
     unit, few = fibonacci_sphere(400).nodes, fibonacci_sphere(150).nodes
     in_body = np.vstack([20 * few, 170 * few, centre + 0.55 * radius * few])
     in_organ = centre + 2 * radius * few
