@@ -46,7 +46,8 @@ class Departures:
 
     @classmethod
     def around(cls, beat: Beat, front: Front, sizes: Floats | float) -> "Departures":
-        spreads, parts = [], np.empty((len(FIELDS) + 1, *beat.model.shape), np.float32)
+        spreads: list[Floats] = []
+        parts = np.empty((len(FIELDS) + 1, *beat.model.shape), np.float32)
         parts[-1] = beat.model
         envelopes = _envelopes(beat.sites, front, beat.times)
         for field, envelope, part in zip(FIELDS, envelopes, parts[:-1], strict=True):

@@ -29,6 +29,7 @@ FIBRES = 0.5
 HEIGHT = 0.25
 """The SD of the height's logarithm about the first guess."""
 DAMPING = 0.8
+"""The share of each Gauss–Newton step that is taken."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,5 @@ def _prior(sites: Sites, guess: Guess) -> tuple[Floats, Floats]:
     profile = np.c_[0.3 * (1 - way), 0.4 * way, np.sin(np.pi * way), np.sin(2 * np.pi * way) / 2]
     shortcut = (guess.arrival(chord / chord.max()) - guess.arrival(path / path.max())) / 2
     fibres = (even - guess.onset) * np.exp(2j * sites.bearings(guess.origin) - path)
-    return even, np.c_[
-        uneven, PROFILE * profile, shortcut, FIBRES * np.c_[fibres.real, fibres.imag]
-    ]
+    shapes = uneven, PROFILE * profile, shortcut, FIBRES * fibres.real, FIBRES * fibres.imag
+    return even, np.column_stack(shapes)

@@ -56,6 +56,7 @@ def with_fronts(smooth: SmoothPosterior, heart: Surface) -> xr.Dataset:
 
     fits: list[Fit] = []
     served = 0
+    # Whole complexes come first: they make the better templates, and the first gives the origin.
     for window in sorted(windows, key=lambda w: w.start == 0 or w.stop == problem.samples):
         match = _repetition(leading, window, fits)
         if match is None and len(fits) < MOST_FITS:
