@@ -158,7 +158,7 @@ def _reconstruct(
         ]
         reference = wilson_terminal(limbs, np.flatnonzero(~recording.bad), None, recording.names)
     problem = pose(transfer, recording, conductor, reference=reference, rhythm=args.rhythm)
-    found = {}
+    found: dict[str, xr.Variable] = {}
     if args.fit_position:
         from ecgi_steps.inverse.reposition import reposition
 

@@ -87,6 +87,6 @@ def _unranked(league: League) -> str:
         for method in order
     ]
     return (
-        f"Not ranked, for want of some conditions. Against {league.ranked[0]} in those that "
-        f"they share: {listed(words)}."
+        f"Not ranked, as they lack a condition. Against {league.ranked[0]}, in the "
+        f"conditions that they share with it: {listed(words)}."
     )

@@ -86,9 +86,9 @@ def load_scene(results: Results, cells: list[Cell], *, scenes: int) -> Scene:
     condition, remarks = f"For {', '.join(words)}.", []
     if len(cells) > MOST_COLUMNS:
         which = (
-            "the best of each kind, the next best and the last"
+            "the best of each kind, the next best and a weaker one"
             if truth
-            else "the first few and the last"
+            else "a few, in the study's order"
         )
         remarks.append(f"Of {counted(len(cells), 'method')}, the maps show {which}.")
     if is_referenced:
@@ -98,7 +98,16 @@ def load_scene(results: Results, cells: list[Cell], *, scenes: int) -> Scene:
     torso = Torso(model.heart, montage.leads, montage.apply(model.matrix()), signals)
     known = entries.pop(0) if truth is not None else None
     return Scene(
-        first.case, condition, conductor, torso, rhythm, rate, known, entries, " ".join(remarks)
+        first.case,
+        condition,
+        conductor,
+        torso,
+        rhythm,
+        rate,
+        known,
+        entries,
+        " ".join(remarks),
+        len(cells) - len(entries),
     )
 
 

@@ -128,6 +128,8 @@ def _curves(entry: Entry, torso: Torso) -> Figure:
     picks = {which: places[name] for which, places in _picks(entry.data).items()}
     data = entry.data.isel({each: 0 for each in SYMBOLS if each != name}, missing_dims="ignore")
     grid, residual, size = (data[each].values for each in (name, "residual_norm", "solution_norm"))
+    if name == "eta" and "second_norm" in data:
+        size = data["second_norm"].values
     freedom = data["degrees_of_freedom"].values if "degrees_of_freedom" in data else None
     log_x = "x" if name != "k" and grid[0] > 0 else ""
 
@@ -143,7 +145,7 @@ def _curves(entry: Entry, torso: Torso) -> Figure:
         left_over = len(torso.leads) - is_referenced - freedom
         gcv = residual**2 / np.where(left_over > 1e-3, left_over, np.nan) ** 2
         plots.append(curve("GCV", grid, gcv, (_AXES[name], "GCV score (mV²)"), log_x + "y"))
-    if log_x and freedom is not None:
+    if name == "lam" and log_x and freedom is not None:
         values = creso(grid, size)
         plots.append(curve("CRESO", grid, values, (_AXES[name], "C where positive (mV²)"), "xy"))
     plots.append(partial(_picard, torso=torso, freedom=freedom, picks=picks))
@@ -210,8 +212,8 @@ def _picard(axes: Axes, *, torso: Torso, freedom: Floats | None, picks: dict[str
 
 def _per_instant(axes: Axes, *, data: xr.Dataset, name: str) -> None:
     time, chosen = data["time"], data[f"chosen_{name}"].values
-    axes.plot(time.values, chosen, color=COLOURS[1], linewidth=0.8)
-    unit = "s" if time.attrs.get("units") == "s" else "sample"
+    factor, unit = (1000, "ms") if time.attrs.get("units") == "s" else (1, "sample")
+    axes.plot(factor * time.values, chosen, color=COLOURS[1], linewidth=0.8)
     axes.set(title="At each instant", xlabel=f"Time ({unit})", ylabel=SYMBOLS[name])
     logarithmic(axes, "y" if name != "k" and chosen.min() > 0 else "")
 

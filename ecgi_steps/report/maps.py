@@ -57,7 +57,8 @@ def map_plates(scene: Scene) -> Iterator[Plate]:
         "singularity_density": "The share of its time that the dominant rotor spends at each node.",
     }
     for name, caption in captions.items():
-        if any(each.has("dominant_frequency" if name == "phase" else name) for each in shown):
+        source = "dominant_frequency" if name == "phase" else name
+        if source in scene.results[0].data and any(each.has(source) for each in shown):
             stem = scene.stem(name.removesuffix("_time").replace("_", "-"))
             yield Plate(stem, TITLES[name], caption, partial(_maps, scene, shown, name))
 
@@ -81,15 +82,15 @@ def uncertainty_plates(scene: Scene) -> Iterator[Plate]:
         yield Plate(scene.stem("uncertainty"), "Uncertainty of the potentials", caption, draw)
     if entries := having("origin_probability"):
         caption = (
-            "The probability that the beat started at each place. The green line bounds the smallest "
-            f"region that holds {REGION:.0%} of it. It is only as good as the method's model."
+            "The probability that the beat started at each place. The green line bounds the "
+            f"smallest region that holds {REGION:.0%} of it, if the method's model is right."
         )
         draw = partial(_maps, scene, entries, "origin_probability")
         yield Plate(scene.stem("origin"), "Where the beat may have started", caption, draw)
     if entries := having("resolution")[:1]:
         caption = (
             "The share of a smooth prior's variance that these leads remove, at this noise and "
-            "model error. Near 0, any method's map comes from its prior and not from the data."
+            "model error. Near 0, a map comes from the prior and not from the data."
         )
         draw = partial(_maps, scene, entries, "resolution")
         yield Plate(scene.stem("resolution"), "What the electrodes can see", caption, draw)
@@ -97,7 +98,7 @@ def uncertainty_plates(scene: Scene) -> Iterator[Plate]:
 
 def coverage(entry: Entry, truth: Entry) -> float:
     """The share of true values that lie within 1.96 posterior SDs of the estimate."""
-    error = np.abs(entry.data["potential"].variable - truth.data["potential"].variable)
+    error = abs(entry.data["potential"].variable - truth.data["potential"].variable)
     within = error <= 1.96 * entry.data["potential_sd"].variable
     return float(within.values[np.isfinite(error.values)].mean())
 

@@ -88,7 +88,7 @@ class Projection:
         corners = self._to_pixels(self.nodes)[self.faces].reshape(-1, 6)
         for face, outline in enumerate(corners.tolist()):
             polygon(outline, fill=face)
-        return np.where(self._in_frame(self._centres), picture, -1)
+        return np.where(self._in_frame(self._centres), np.asarray(picture), -1)
 
     @cached_property
     def _centres(self) -> Floats:
@@ -139,8 +139,8 @@ class Projection:
         corners = values[self.faces]
         order = corners.argsort(axis=1)
         nodes, ranked = (np.take_along_axis(each, order, 1) for each in (self.faces, corners))
-        face, level = np.nonzero((ranked[:, :1] < levels) & (levels <= ranked[:, 2:]))
-        (low, middle, high), level = nodes[face].T, levels[level]
+        face, which = np.nonzero((ranked[:, :1] < levels) & (levels <= ranked[:, 2:]))
+        (low, middle, high), level = nodes[face].T, levels[which]
 
         def crossing(below: Integers, above: Integers) -> Floats:
             share = (level - values[below]) / (values[above] - values[below])

@@ -20,6 +20,7 @@ EXCERPT_SECONDS, EXCERPT_SAMPLES = 4.0, 4096
 FILM_SECONDS, FILM_FRAMES, FILM_VALUES = 0.8, 500, 420_000
 PHASE_RATE = 100  # Hz, at least
 MOST_COLUMNS = 4
+DIVERGED = 1e12  # mV; the square of more would not fit in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,8 @@ class Scene:
     results: list[Entry]
     remark: str = ""
     """What a reader of the maps must know besides."""
+    left_out: int = 0
+    """Methods that ran in this condition, but that the page has no room for."""
 
     def stem(self, figure: str) -> str:
         return f"{figure}-{encode(self.name)}" if self.name else figure
@@ -183,10 +186,14 @@ def film_frames(nodes: int) -> int:
 
 
 def spread_of(ranked: list[tuple[str, str]], most: int) -> list[str]:
-    """The best label of each kind, the worst of the first kind for contrast, and then the best."""
+    """The best label of each kind, a middling one for contrast, and then the best."""
     leaders = {kind: label for label, kind in reversed(ranked)}
     first_kind = [label for label, kind in ranked if kind == ranked[0][1]]
-    wanted = [*reversed(leaders.values()), first_kind[-1], *(label for label, _ in ranked)]
+    wanted = [
+        *reversed(leaders.values()),
+        first_kind[(len(first_kind) * 2) // 3],
+        *(label for label, _ in ranked),
+    ]
     chosen = list(dict.fromkeys(wanted))[:most]
     return [label for label, _ in ranked if label in chosen]
 
@@ -231,7 +238,7 @@ def load_entries(
         dataset = dataset.drop_vars(["phase", "family_potential"], errors="ignore")
         dataset = dataset.isel(time=samples, trial=0, missing_dims="ignore").load()
         dataset = to_working_nodes(dataset, conductor.node_map) if conductor else dataset
-        potential = dataset["potential"].values.astype(np.float32)
+        potential = np.clip(dataset["potential"].values, -DIVERGED, DIVERGED).astype(np.float32)
         if kind == "truth" and "bad" in dataset:
             good = ~dataset["bad"].values.astype(bool)
             potential[~good] = np.nan

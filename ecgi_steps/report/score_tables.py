@@ -90,7 +90,7 @@ def cell_table(contest: Contest, axes: dict[str, list[str]]) -> Table:
 
 
 def _metrics(contest: Contest) -> list[str]:
-    """The main ones first. One that no cell has is left out, unless a rotor was missed or made up."""
+    """The main ones first. One that no cell has is left out, unless a rotor was misjudged."""
     rows = contest.rows
     present = set(
         rows.loc[rows["value"].notna() | rows["outcome"].isin([NO_ROTOR, FALSE_ROTOR]), "metric"]

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from ecgi_steps.arrays import Floats
 from ecgi_steps.report.projection import Projection
 from ecgi_steps.report.scales import Scale
-from ecgi_steps.report.style import DPI, INK, MUTED, PAGE, folded
+from ecgi_steps.report.style import DPI, INK, MUTED, PAGE, folded, plain_tick, power_of_ten
 
 NO_VALUE = (190, 190, 190)
 _LEFT, _TOP, _BAR, _GAP, _KEY = 0.3, 0.38, 0.85, 0.06, 0.26  # inches
@@ -77,7 +77,7 @@ def draw_sheet(
                 axes.plot(*(centre + radius * placed[0, :2]), **MARKS[name], clip_on=False)
         if tile.remark:
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2}
-            axes.text(*centre, tile.remark, ha="center", va="center", size=7, bbox=box)
+            axes.text(centre[0], centre[1], tile.remark, ha="center", va="center", size=7, bbox=box)
     axes.imshow(picture, extent=(0, len(columns), -len(rows), 0), interpolation="none")
     add_segments(axes, lines["level"], color=INK, linewidth=0.3, alpha=0.6)
     add_segments(axes, lines["outline"], color=MUTED, linewidth=0.7)
@@ -91,7 +91,7 @@ def draw_sheet(
         axes.text(-0.13 / pitch, -row - 0.5, text, ha="center", va="center", rotation=90, size=size)
     tall = min(height - 2 * _GAP, 1.9)
     _colour_bar(
-        _inset(figure, _LEFT + width + 0.1, bottom + (height - tall) / 2, 0.11, tall), scale
+        _inset(figure, _LEFT + width + 0.1, bottom + (height - tall) / 2, 0.11, tall), scale, tall
     )
     if key:
         handles = [Line2D([], [], linestyle="", **MARKS[name]) for name in key]
@@ -129,7 +129,7 @@ def _inset(figure: Figure, *inches: float) -> Axes:
     return figure.add_axes((left, bottom, width, height))
 
 
-def _colour_bar(axes: Axes, scale: Scale) -> None:
+def _colour_bar(axes: Axes, scale: Scale, inches: float) -> None:
     axes.imshow(
         scale.table[:, None],
         extent=(0, 1, scale.low, scale.high),
@@ -140,10 +140,14 @@ def _colour_bar(axes: Axes, scale: Scale) -> None:
     axes.set_xticks([])
     axes.yaxis.tick_right()
     axes.yaxis.set_label_position("right")
-    axes.set_ylabel(folded(scale.label, 26))
+    # Long ticks would push the label off the figure.
+    power = int(np.floor(np.log10(max(abs(scale.low), abs(scale.high)))))
+    power *= not -1 <= power <= 3
+    label = f"{scale.label}, in {power_of_ten(power)}" if power else scale.label
+    axes.set_ylabel(folded(label, int(15 * max(inches, 1.2))))
     axes.spines[:].set_visible(False)
     if scale.blend == "cyclic":
         axes.set_yticks([-np.pi, 0, np.pi], ["−π", "0", "π"])
     else:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+        axes.yaxis.set_major_formatter(lambda value, at: plain_tick(value / 10.0**power, at))

@@ -12,9 +12,10 @@ from ecgi_steps.report.notices import gather
 from ecgi_steps.report.page import Page, Section, Tab, write_page
 from ecgi_steps.report.parts import counted, listed
 from ecgi_steps.report.ranking import contests_of
-from ecgi_steps.report.score_plots import score_plates
 from ecgi_steps.report.score_tables import cell_table, comparison_table, summary_table
+from ecgi_steps.report.standings import standing_plates
 from ecgi_steps.report.stated import stated_plates, stated_tables
+from ecgi_steps.report.sweeps import sweep_plates
 from ecgi_steps.study.layout import RESULT
 from ecgi_steps.study.results import Results
 
@@ -51,7 +52,8 @@ def _page(results: Results) -> Page:
             contest.title if len(contests) > 1 else "",
             [
                 summary_table(contest, timings),
-                *score_plates(contest, manifest, timings),
+                *standing_plates(contest, timings),
+                *sweep_plates(contest, manifest),
                 cell_table(contest, axes),
             ],
         )
@@ -83,7 +85,7 @@ def _page(results: Results) -> Page:
         warnings=gather((each for each in notes if each["level"] != "info"), axes),
         notes=gather((each for each in notes if each["level"] == "info"), axes),
         leading=[
-            Section("stated", "Stated figures", [stated]),
+            Section("stated", "The study's figures", [stated]),
             Section("scores", "Scores", scores),
         ],
         choices=[*decision_tables(results)],

@@ -96,15 +96,24 @@ def logarithmic(axes: Axes, which: str = "xy") -> None:
         steps = (1,) if high > 100 * low else (1, 3) if high > 10 * low else (1, 2, 5)
         axis.set_major_locator(LogLocator(subs=steps, numticks=5 if len(steps) == 1 else 9))
         axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(FuncFormatter(_power_of_ten))
+        axis.set_major_formatter(FuncFormatter(_log_tick))
 
 
-def _power_of_ten(value: float, _: int) -> str:
+def plain_tick(value: float, _: object) -> str:
+    """A tick that stands alone, with no common factor to collide with the title."""
+    return f"{value:.6g}".replace("-", "−") if abs(value) > 1e-15 else "0"
+
+
+def power_of_ten(power: int) -> str:
+    return f"10{str(power).translate(_RAISED)}"
+
+
+def _log_tick(value: float, _: int) -> str:
     if 0.01 <= value <= 1000:
         return f"{value:.3g}" if value < 1000 else "1000"
     digits, power = f"{value:.1e}".split("e")
     factor = "" if digits == "1.0" else f"{float(digits):g}×"
-    return f"{factor}10{str(int(power)).translate(_RAISED)}"
+    return factor + power_of_ten(int(power))
 
 
 def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:

@@ -12,7 +12,7 @@ from ecgi_steps.arrays import Floats
 from ecgi_steps.measure.montage import spread_leads
 from ecgi_steps.report.parts import Plate
 from ecgi_steps.report.scene import Entry, Scene
-from ecgi_steps.report.style import COLOURS, DASHES, INK, folded, legend_below, panels
+from ecgi_steps.report.style import COLOURS, DASHES, INK, folded, legend_below, panels, plain_tick
 
 SITES = 4
 
@@ -86,6 +86,11 @@ def _draw(scene: Scene, spectra: bool) -> Figure:
             if spectra:
                 _spectrum(column[1], values, scene, style)
     axes[0, 0].set_ylabel("Potential (mV)")
+    axes[0, 0].yaxis.set_major_formatter(plain_tick)
+    if scene.truth:  # a result that has blown up must not flatten the rest
+        true = scene.truth.data["potential"].values[[node for _, node in sites], stretch]
+        if reach := 2 * np.abs(true).max():
+            axes[0, 0].set_ylim(*np.clip(axes[0, 0].get_ylim(), -reach, reach))
     if spectra:
         axes[1, 0].set_ylabel("Power / peak power")
     legend_below(figure, axes[0, 0].lines, [entry.title for entry, _ in lines])

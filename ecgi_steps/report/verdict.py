@@ -93,8 +93,8 @@ def _draws(
     conditions = league.shared.index.to_frame(index=False)
     conditions = conditions[conditions["noise"].isin(noisy)]
     where = {axis: xr.Variable("row", conditions[axis].to_numpy(str)) for axis in CONDITION}
-    values = scores["trial_value"].sel(where | {"metric": contest.metric, "method": league.ranked})
-    values = values.transpose("row", "trial", "method").values
+    chosen = scores["trial_value"].sel(where | {"metric": contest.metric, "method": league.ranked})
+    values = chosen.transpose("row", "trial", "method").values
     rows, trials = np.indices(values.shape[:2]).reshape(2, -1)
     table = pd.DataFrame(values[rows, trials], columns=league.ranked)
     keys = [conditions["case"].to_numpy()[rows], conditions["noise"].to_numpy()[rows], trials]

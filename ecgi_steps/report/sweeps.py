@@ -1,4 +1,4 @@
-"""Figures of the scores: along each axis of the study, and against run time."""
+"""Figures of the scores along each axis of the study."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from ecgi_steps.report import style
 from ecgi_steps.report.parts import Plate, counted, listed
 from ecgi_steps.report.ranking import CONDITION, Contest
 from ecgi_steps.report.scene import spread_of
-from ecgi_steps.report.style import KINDS, MUTED, folded, marked, panels, series, with_unit
+from ecgi_steps.report.style import MUTED, folded, marked, panels, series, with_unit
 from ecgi_steps.scoring.catalogue import METRICS
 
 MOST_LINES = 7
@@ -46,37 +46,18 @@ class Sweep:
     ticks: dict[str, str]
     quantity: str
     metrics: list[str]
-    lines: list[tuple[str, str]]
+    lines: dict[tuple[str, str], dict[str, Any]]
+    """The look of each (method, kind)."""
     points: pd.DataFrame
 
 
-def score_plates(
-    contest: Contest, manifest: dict[str, Any], timings: pd.DataFrame
-) -> Iterator[Plate]:
+def sweep_plates(contest: Contest, manifest: dict[str, Any]) -> Iterator[Plate]:
     for axis, title in TITLES.items():
         rows = _slice_along(contest.rows, axis, manifest["axes"])
         if rows[axis].nunique() > 1:
             sweep, caption = _sweep(contest, rows, axis, manifest)
             name = f"scores-{axis}-{contest.name}"
             yield Plate(name, f"Scores by {title}", caption, partial(_draw_sweep, sweep))
-    seconds = timings.set_index([*CONDITION, "method"])["seconds"]
-    points = [
-        (
-            method,
-            league.kind,
-            max(np.median([seconds[*at, method] for at in each.index]), 1e-3),
-            each.mean(),
-        )
-        for league in contest.leagues
-        for method, each in league.shared.items()
-    ]
-    if len(points) > 1:
-        caption = (
-            "Each ranked method's mean score, and the median time that it took to solve one "
-            "record, decompositions included. Times depend on the machine and on its load."
-        )
-        draw = partial(_draw_run_time, points, contest.metric_name)
-        yield Plate(f"run-time-{contest.name}", "Accuracy against run time", caption, draw)
 
 
 def quantity_of(settings: dict[str, dict[str, Any]]) -> tuple[str, dict[str, str]]:
@@ -117,8 +98,8 @@ def _sweep(
     contest: Contest, rows: pd.DataFrame, axis: str, manifest: dict[str, Any]
 ) -> tuple[Sweep, str]:
     labels = [each for each in manifest["axes"][axis] if each in set(rows[axis])]
-    settings = {each: {} if axis == "case" else manifest["study"][axis][each] for each in labels}
-    quantity, ticks = quantity_of(settings)
+    specs = {} if axis == "case" else manifest["study"][axis]
+    quantity, ticks = quantity_of({each: specs.get(each, {}) for each in labels})
     cases = 1 if axis == "case" else rows["case"].nunique()
     groups = rows.groupby(["metric", "method", "kind", axis])
     # The mean of the cases that happen to have a value would flatter a method.
@@ -142,11 +123,17 @@ def _sweep(
         caption = f"For {listed(held)}. {caption}"
     if len(chosen) < len(lines):
         caption += (
-            f" Of {counted(len(lines), 'method')}, the best of each kind, the next best and the "
-            "last are drawn."
+            f" Of {counted(len(lines), 'method')}, the best of each kind, the next best and a "
+            "weaker one are drawn."
         )
     lines = [each for each in lines if each[0] in chosen]
-    return Sweep(ticks, quantity, contest.main_metrics, lines, points), caption
+    used = set(rows.loc[rows["method"].isin(chosen), axis])
+    ticks = {label: tick for label, tick in ticks.items() if label in used}
+    # Where colours suffice, a method keeps its own from figure to figure.
+    everyone = list(dict.fromkeys(method for method, _ in contest.ranked))
+    order = everyone if len(everyone) <= len(style.COLOURS) else chosen
+    looks = {line: series(order.index(line[0]), line[1]) for line in lines}
+    return Sweep(ticks, quantity, contest.main_metrics, looks, points), caption
 
 
 def _draw_sweep(sweep: Sweep) -> Figure:
@@ -155,7 +142,7 @@ def _draw_sweep(sweep: Sweep) -> Figure:
     height = 2.1 if upright else min(0.7 + count * (0.14 + 0.035 * len(methods)), 9)
     width = style.PAGE if len(sweep.metrics) > 1 else style.COLUMN
     figure, axes = panels(1, len(sweep.metrics), width=width, height=height, sharey=not upright)
-    looks = [series(methods.index(method), kind) for method, kind in sweep.lines]
+    looks = list(sweep.lines.values())
     if not upright:
         looks = [each | {"linestyle": "", "markersize": 3.5} for each in looks]
     for panel, metric in zip(axes[0], sweep.metrics, strict=True):
@@ -183,7 +170,7 @@ def _draw_sweep(sweep: Sweep) -> Figure:
 def _label_sweep(axes: Axes, sweep: Sweep, metric: str, values: np.ndarray) -> None:
     count, about = len(sweep.ticks), METRICS[metric]
     across, along = ("x", "y") if sweep.quantity else ("y", "x")
-    name = folded(with_unit(about.long_name, about.unit), 28)
+    name = folded(with_unit(about.long_name, about.unit), 24 if sweep.quantity else 28)
     axes.set(**{f"{along}label": name, f"{across}lim": (-0.5, count - 0.5)})
     axes.grid(axis="y" if sweep.quantity else "x")
     axes.locator_params(axis="y" if sweep.quantity else "x", nbins=5)
@@ -207,29 +194,3 @@ def _label_sweep(axes: Axes, sweep: Sweep, metric: str, values: np.ndarray) -> N
         low, high = getattr(axes, f"get_{along}lim")()
         bounds = (max(low, -1), min(high, 1.01)) if about.higher_is_better else (max(low, 0), high)
         axes.set(**{f"{along}lim": bounds})
-
-
-def _draw_run_time(points: list[tuple[Any, str, float, float]], metric: str) -> Figure:
-    points = sorted(points, key=lambda point: point[3])
-    labels = [folded(marked(method, kind), 40, 1) for method, kind, _, _ in points]
-    width = min(style.PAGE, 3.6 + 0.07 * max(map(len, labels)))
-    figure, axes = panels(width=width, height=max(2.3, 0.6 + 0.135 * len(points)))
-    panel = axes[0, 0]
-    for row, (label, (_, kind, seconds, score)) in enumerate(zip(labels, points, strict=True)):
-        look = series(list(KINDS).index(kind), kind) | {"linestyle": "", "markersize": 5}
-        panel.plot(seconds, score, **look, zorder=4)
-        # The names stand in a column, in the order of the scores, so that none hides another.
-        line = {"arrowstyle": "-", "color": "#c5cad1", "linewidth": 0.5, "relpos": (0, 0.5)}
-        panel.annotate(
-            label,
-            (seconds, score),
-            (1.06, (row + 0.5) / len(points)),
-            textcoords="axes fraction",
-            va="center",
-            size=7.5,
-            arrowprops=line | {"patchA": None},
-        )
-    times = [point[2] for point in points]
-    panel.set(xlabel="Time to solve (s)", ylabel=metric, xlim=(min(times) / 2, max(times) * 2))
-    style.logarithmic(panel, "x")
-    return figure
