@@ -32,10 +32,10 @@ def simulate(anatomy: Anatomy, *, seed: int, **options: Any) -> xr.Dataset:
 
     options = check_options("paced_beat", options)
     heart, random = anatomy.heart, np.random.default_rng(seed)
+    origin = _origin(anatomy, options["origin"], random.spawn(1)[0])
     wall = make_wall(heart)
     pace = np.exp(0.1 * smooth_noise(wall.points, heart.radius / 3, random))
     lag = 6 * smooth_noise(wall.points, heart.radius, random)
-    origin = _origin(anatomy, options["origin"], random)
 
     beneath = KDTree(wall.points).query(heart.nodes)[1]
     inner = wall.depth > INNER_LAYER

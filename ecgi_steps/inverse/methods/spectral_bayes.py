@@ -85,7 +85,7 @@ def _frames(samples: int, longest: int) -> Iterator[tuple[slice, Floats]]:
 
 
 def _spectra(problem: Problem, signals: Floats, count: int) -> tuple[np.ndarray, Floats]:
-    """The spectra (component, bin) of the leading components, and the power in all other patterns."""
+    """The leading components' spectra (component, bin), and the power in all other patterns."""
     left = problem.decomposition().left[:, : problem.independent_leads]
     components = left.T @ signals
     inside = np.fft.rfft(components, norm="ortho")

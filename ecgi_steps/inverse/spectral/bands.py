@@ -13,10 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_steps.arrays import Floats, Integers
+from ecgi_steps.inverse.problem import blocks_of
 from ecgi_steps.inverse.spectral.sources import Sources
 
 BAND_WIDTH = 0.025  # of the frequency, and at least one bin
-UPDATES = 12
+UPDATES = 10
+SCEPTICISM = 3  # degrees of freedom charged to each band, so that one of mere noise fades out
 EVENNESS = 0.5  # all tissue fires at some rate: how far each update levels the patches' total power
 FLOOR = 1e-14  # of the strongest band's power: rounding
 
@@ -47,7 +49,12 @@ class Bands:
 
     def voltage(self, sources: Sources, z: np.ndarray) -> np.ndarray:
         """The posterior mean of v (node, bin)."""
-        return sources.voltage(self.local_variances(sources) * (sources.seen.mT @ self.weigh(z)))
+        weighed = self.weigh(z)
+        voltage = np.empty((len(sources.patches), z.shape[1]), z.dtype)
+        for bins in map(np.array, blocks_of(z.shape[1])):
+            white = self.pick(bins).local_variances(sources) * (sources.seen.mT @ weighed[:, bins])
+            voltage[:, bins] = sources.voltage(white)
+        return voltage
 
 
 def learn_bands(
@@ -84,7 +91,6 @@ def learn_bands(
 
         outer = np.array([tail / disturbance[:, size:] ** 2, 1 / disturbance[:, size:]])
         found, expected = np.dstack([both[..., diagonal, diagonal] / sigma**2, outer])
-        # A band may hold too few values to show its noise, so its neighbours help.
         found_here, expected_here = (
             _with_neighbours(noise[:, 0] * each.sum(axis=1)) for each in (found, expected)
         )
@@ -102,7 +108,8 @@ def _updated(
     tiny = np.finfo(float).tiny
     mixture = variances.sum(axis=2) * found.sum(axis=2) / (expected.sum(axis=2) + tiny) + tiny
     mixture /= mixture.sum(axis=1, keepdims=True)
-    found, expected = (each.sum(axis=1) @ pooling.T for each in (found, expected))
+    found, expected = (_with_neighbours(each.sum(axis=1) @ pooling.T) for each in (found, expected))
+    expected *= 1 + SCEPTICISM / (counts * expected.sum(axis=1, keepdims=True) + 1e-9)
     maps = variances.sum(axis=1) * found / (expected + tiny) + tiny
     totals = np.sum(counts * maps, axis=0)
     maps *= (totals.mean() / totals) ** EVENNESS
@@ -117,4 +124,8 @@ def _band_starts(bins: int) -> Integers:
 
 
 def _with_neighbours(values: Floats) -> Floats:
-    return np.convolve(values, [1, 2, 1])[1:-1]
+    """Each band's values plus half those of the bands beside it: one band has little evidence."""
+    pooled = values.copy()
+    pooled[1:] += values[:-1] / 2
+    pooled[:-1] += values[1:] / 2
+    return pooled

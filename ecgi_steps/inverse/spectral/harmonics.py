@@ -26,7 +26,7 @@ def with_harmonics(
     bands: Bands,
     sources: Sources,
 ) -> np.ndarray:
-    """The posterior mean `voltage` (node, bin) again, now with the fitted wave as the prior's mean."""
+    """The posterior mean `voltage` (node, bin) again, with the fitted wave as the prior mean."""
     hertz = bins * step_hz
     if not np.any((hertz >= FUNDAMENTAL_HZ[0]) & (hertz <= FUNDAMENTAL_HZ[1])):
         return voltage
@@ -39,7 +39,9 @@ def with_harmonics(
     # Generalised least squares over neighbouring frequencies, with a Gaussian prior on each cₙ.
     pool = np.exp(-0.5 * ((hertz[near, None] - hertz[near]) / SAME_WAVEFORM_HZ) ** 2)
     normal = np.tensordot(pool, np.einsum("ncf,mcf->fnm", weighed, seen), 1)
-    normal += np.diag(_power(waves).sum(axis=(1, 2)) / (SHARE * _power(voltage).sum()))
+    powers = _power(waves).sum(axis=(1, 2))
+    powers = np.maximum(powers, 1e-6 * powers.max())  # a pure tone leaves its harmonics no bins
+    normal += np.diag(powers / (SHARE * _power(voltage).sum()))
     target = pool @ np.einsum("ncf,cf->fn", weighed, z)
     sizes = np.linalg.solve(normal, target[..., None])[..., 0]
 
@@ -57,7 +59,8 @@ def _waves(voltage: np.ndarray, bins: np.ndarray, hertz: Floats, sources: Source
     fundamental = hertz[possible][regional.argmax(axis=1), None]
     detuning = np.log(np.maximum(hertz, 1e-3) / fundamental) / PASS_BAND
 
-    length = 1 << int(np.ceil(np.log2(max(1.5 * bins[-1], 8))))
+    unaliased = max(bins[-1], 1.5 * ORDERS[-1] * bins[possible][-1])
+    length = 2 ** int(unaliased).bit_length()
     spectrum = np.zeros((len(voltage), length), complex)
     spectrum[:, bins] = voltage * np.exp(-0.5 * np.minimum(detuning**4, 100))
     analytic = np.fft.ifft(spectrum)

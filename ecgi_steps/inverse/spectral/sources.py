@@ -18,10 +18,11 @@ from ecgi_steps.measure.montage import spread_leads
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
-SCALES = ((0.14, 1), (0.36, 2))  # length and passes: the steep front, and the whole wave
+# Length and passes of each smoother: for a steep front, a whole wave, and a whole chamber.
+SCALES = ((0.14, 1), (0.36, 2), (1.2, 2))
 WALL_DEPTH = 0.06
 PATCHES = 100
-REGION = 0.3  # over which the evidence for a variance is pooled
+REGION = 0.45  # over which the evidence for a variance is pooled
 
 
 @dataclass(frozen=True, eq=False)
