@@ -37,7 +37,9 @@ class Splitting:
         pins = np.zeros(problem.nodes)  # one node of each part fixes the constant that D misses
         pins[self.flat.argmax(axis=0)] = gram.diagonal().mean()
         self.integrate = factorised(gram + sparse.diags_array(pins), self.kind)
-        self.patterns = np.ascontiguousarray(self.svd.right[:, self.svd.free :].T, self.kind)
+        self.patterns: Floats = np.ascontiguousarray(
+            self.svd.right[:, self.svd.free :].T, self.kind
+        )
 
     def flattening_weight(self, signals: Floats) -> float:
         """A λ from which every solution is constant."""
