@@ -28,8 +28,8 @@ def beside_pytikhonov() -> None:
     some = slice(None, None, 2500 // PEER_SAMPLES)
 
     def floor() -> np.ndarray:
-        u, s, vt = np.linalg.svd(transfer, full_matrices=False)
-        return vt.T @ ((s / (s**2 + 1e-4))[:, None] * (u.T @ signals))
+        v, s, ut = np.linalg.svd(transfer.T, full_matrices=False)  # the faster way round
+        return v @ ((s / (s**2 + 1e-4))[:, None] * (ut @ signals))
 
     def corners() -> list[dict]:
         families = (
