@@ -1,4 +1,4 @@
-"""The tables of docs/beyond.md. Needs the public recordings, and about ten minutes for all.
+"""The tables of docs/beyond.md. Needs the public recordings, and about four minutes of CPU for all.
 
 python benchmarks/beyond.py [paced] [beats] [measured] [constants]
 """
@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from pkgutil import resolve_name
 from typing import Any
 from unittest.mock import patch
 
@@ -54,14 +55,8 @@ MEASURED = {
         slice(160, 200),
     ),
 }
-CONSTANTS = {
-    "front.UNEVEN": 0.12,
-    "front.FIBRES": 0.5,
-    "front.WIDTH": 0.03,
-    "beat.LEAST_MODEL_ERROR": 0.1,
-    "departures.NEAR": 0.15,
-    "search.TEMPER": 5.0,
-}
+CONSTANTS = ["front.UNEVEN", "front.FIBRES", "front.WIDTH", "beat.LEAST_MODEL_ERROR"]
+CONSTANTS += ["departures.NEAR", "search.TEMPER"]
 Row = dict[str, Any]
 
 
@@ -236,9 +231,10 @@ def constants() -> pd.DataFrame:
         return {b.name: scores(problem, b, "wavefront")["spatial CC"] for problem, b in pairs}
 
     rows = {"as shipped": run()}
-    for name, value in CONSTANTS.items():
+    for name in CONSTANTS:
+        target = f"ecgi_steps.inverse.propagation.{name}"
         for factor in (0.5, 2):
-            with patch(f"ecgi_steps.inverse.propagation.{name}", factor * value):
+            with patch(target, factor * resolve_name(target)):
                 rows[f"{name} × {factor}"] = run()
     table = pd.DataFrame(rows).T
     left_out = {beat: table[beat][table.drop(columns=beat).mean(axis=1).idxmax()] for beat in table}
