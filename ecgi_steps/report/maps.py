@@ -35,12 +35,12 @@ def map_plates(scene: Scene) -> Iterator[Plate]:
     grey = " Grey nodes are bad in the recording." if _has_bad_nodes(scene) else ""
     by = "the truth" if scene.truth else "the results"
     colours = f"All maps share one colour scale, set by {by}, and isolines are evenly spaced.{grey}"
-    side, view = next(iter(scene.views.items()))
     yield Plate(
         scene.stem("potentials"),
         "Potentials",
-        f"Heart-surface potentials, {side[0].lower()}{side[1:]}. {colours}",
-        partial(_potentials, scene, view),
+        f"Heart-surface potentials, {next(iter(scene.views)).lower()} or from the far side, "
+        f"whichever shows more. {colours}",
+        partial(_potentials, scene, *scene.views.values()),
     )
     if scene.polar:
         yield Plate(
@@ -106,9 +106,7 @@ def coverage(entry: Entry, truth: Entry) -> float:
 def origin_density(scene: Scene, entry: Entry) -> xr.DataArray:
     """Per area, since a large triangle would otherwise look likelier than a small one."""
     mass = entry.data["origin_probability"]
-    return (100 * mass / mass.sum() / (scene.heart.node_areas / 100)).assign_attrs(
-        units="% per cm²"
-    )
+    return (100 * mass / mass.sum() / (scene.heart.node_areas / 100)).assign_attrs(units="%/cm²")
 
 
 def over_time(values: xr.DataArray) -> xr.DataArray:
@@ -126,14 +124,18 @@ def _all_views(scene: Scene) -> dict[str, View]:
     return scene.views | ({"From the apex": scene.polar} if scene.polar else {})
 
 
-def _potentials(scene: Scene, view: View) -> Figure:
+def _potentials(scene: Scene, front: View, back: View | None = None) -> Figure:
     maps = [each.data["potential"].isel(time=scene.instants) for each in scene.featured]
-    return draw_sheet(
-        [[Tile(view, each.values[:, row]) for each in maps] for row in range(len(scene.instants))],
-        [scene.when(sample) for sample in scene.instants],
-        [each.title for each in scene.featured],
-        scale_of("potential", maps, first_rules=scene.truth is not None),
-    )
+    facing = scene.heart.node_normals @ scene.toward
+    tiles, titles = [], []
+    for row, sample in enumerate(scene.instants):
+        power = np.nan_to_num(maps[0].values[:, row]) ** 2 * scene.heart.node_areas
+        is_behind = power[facing < 0].sum() > 2 * power[facing > 0].sum()
+        view = back if back and is_behind else front
+        tiles.append([Tile(view, each.values[:, row]) for each in maps])
+        titles.append(scene.when(sample) + ", far side" * (view is back))
+    scale = scale_of("potential", maps, first_rules=scene.truth is not None)
+    return draw_sheet(tiles, titles, [each.title for each in scene.featured], scale)
 
 
 def _maps(scene: Scene, entries: list[Entry], name: str) -> Figure:

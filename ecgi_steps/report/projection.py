@@ -148,7 +148,11 @@ class Projection:
 
         early = level <= values[middle]
         other = crossing(np.where(early, low, middle), np.where(early, middle, high))
-        return self._visible(np.stack([crossing(low, high), other], axis=1))
+        segments = np.stack([crossing(low, high), other], axis=1)
+        segments = segments[self.shows(segments.mean(axis=1)), :, :2]
+        if self.is_polar:
+            segments /= np.maximum(np.linalg.norm(segments, axis=2, keepdims=True), 1)
+        return segments
 
     @cached_property
     def outline(self) -> Floats:
@@ -157,13 +161,10 @@ class Projection:
             angles = np.linspace(0, 2 * np.pi, 121)
             rim = np.column_stack([np.cos(angles), np.sin(angles)])
             return np.stack([rim[:-1], rim[1:]], axis=1)
-        return self._visible(self.nodes[silhouette(self.faces)])
-
-    def _visible(self, segments: Floats) -> Floats:
-        segments = segments[self.shows(segments.mean(axis=1)), :, :2]
-        if self.is_polar:
-            segments /= np.maximum(np.linalg.norm(segments, axis=2, keepdims=True), 1)
-        return segments
+        # Depth changes steeply here, so an edge counts if it shows a pixel or two to any side.
+        edges = self.nodes[silhouette(self.faces)]
+        nudges = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]]) * 3 / self.pixels
+        return edges[np.any([self.shows(edges.mean(axis=1) + each) for each in nudges], 0), :, :2]
 
     def _in_frame(self, placed: Floats) -> Mask:
         return np.hypot(placed[..., 0], placed[..., 1]) <= (1 if self.is_polar else np.inf)

@@ -92,7 +92,7 @@ def contests_of(scores: pd.DataFrame, rhythms: dict[str, str | None]) -> list[Co
 
 
 def largest_block(scores: pd.DataFrame) -> pd.DataFrame:
-    """The methods and conditions with no gap between them that allow the most comparisons.
+    """The methods and conditions with no gap between them that give the most pairs of scores.
 
     Ranking all methods on what all share would let one that ran once shrink the study to a cell.
     """
@@ -104,7 +104,7 @@ def largest_block(scores: pd.DataFrame) -> pd.DataFrame:
 
     def merit(conditions: Any) -> tuple[int, int, int]:
         methods, count = known[conditions].all(axis=0).sum(), conditions.sum()
-        return (methods - 1) * count, methods * (count > 0), count
+        return methods * (methods - 1) * count, methods * (count > 0), count
 
     conditions = max(candidates, key=merit)
     return scores.loc[conditions, known[conditions].all(axis=0)]

@@ -27,7 +27,7 @@ TITLES = {
 }
 """The maps that we know, in the order in which the page offers them."""
 
-_PART_USED = {"viridis_r": (0, 0.88), "cividis": (0.1, 1)}  # isolines vanish in their darkest
+_PART_USED = {"viridis_r": (0, 0.88), "YlGnBu_r": (0.1, 1)}  # isolines vanish in their darkest
 _FROM_ZERO = ("singularity_density", "potential_sd", "origin_probability")
 
 
@@ -63,7 +63,7 @@ def scale_of(name: str, maps: Iterable[xr.DataArray], *, first_rules: bool = Fal
     if name == "phase":
         return Scale(label, "twilight", -np.pi, np.pi, none, "cyclic")
     if name in ("regularity", "resolution"):
-        return Scale(label, "cividis", 0, 1, np.arange(0.2, 0.9, 0.2))
+        return Scale(label, "YlGnBu_r", 0, 1, np.arange(0.2, 0.9, 0.2))
     if name == "temporal_cc":
         return Scale(label, "PuOr", -1, 1, none)
     if name in _FROM_ZERO:

@@ -21,9 +21,9 @@ NO_VALUE = (190, 190, 190)
 _LEFT, _TOP, _BAR, _GAP, _KEY = 0.3, 0.38, 0.85, 0.06, 0.26  # inches
 
 MARKS: dict[str, dict[str, Any]] = {
-    "true": {"marker": "*", "markersize": 9, "mfc": "white", "mec": INK, "mew": 0.7},
+    "true": {"marker": "*", "markersize": 11, "mfc": "white", "mec": INK, "mew": 0.7},
     "ring": {"marker": "o", "markersize": 7, "mfc": "none", "mec": "#d55e00", "mew": 0.9},
-    "found": {"marker": "o", "markersize": 4.5, "mfc": "#d55e00", "mec": "white", "mew": 0.7},
+    "found": {"marker": "o", "markersize": 4, "mfc": "#d55e00", "mec": "white", "mew": 0.7},
 }
 
 View = Callable[[int], Projection]
@@ -87,7 +87,7 @@ def draw_sheet(
         axes.text(column + 0.5, 0.02, folded(title, int(pitch * 14)), ha="center", va="bottom")
     for row, title in enumerate(rows):
         text = folded(title, int(pitch * 15))
-        size = 7 if "\n" in text else 8
+        size = 7 if any(len(each) > pitch * 15 for each in rows) else 8
         axes.text(-0.13 / pitch, -row - 0.5, text, ha="center", va="center", rotation=90, size=size)
     tall = min(height - 2 * _GAP, 1.9)
     _colour_bar(

@@ -72,23 +72,25 @@ def _draw_ranking(contest: Contest) -> Figure:
 def _draw_run_time(points: list[tuple[Any, str, float, float]], metric: str) -> Figure:
     points = sorted(points, key=lambda point: point[3])
     labels = [folded(marked(method, kind), 40, 1) for method, kind, _, _ in points]
-    width = min(style.PAGE, 3.6 + 0.07 * max(map(len, labels)))
+    width = min(style.PAGE, 4.2 + 0.07 * max(map(len, labels)))
     figure, axes = panels(width=width, height=max(2.3, 0.6 + 0.135 * len(points)))
-    panel = axes[0, 0]
+    panel, times = axes[0, 0], [point[2] for point in points]
+    left, right, faint = min(times) / 2, max(times) * 2, {"color": "#c5cad1", "linewidth": 0.5}
     for row, (label, (_, kind, seconds, score)) in enumerate(zip(labels, points, strict=True)):
         panel.plot(seconds, score, **_look(kind))
-        # The names stand in a column, in the order of the scores, so that none hides another.
-        line = {"arrowstyle": "-", "color": "#c5cad1", "linewidth": 0.5, "relpos": (0, 0.5)}
+        # The names stand in a column, in the order of the scores, so that no two lines cross.
+        panel.plot([seconds, right], [score, score], **faint)
         panel.annotate(
             label,
-            (seconds, score),
-            (1.06, (row + 0.5) / len(points)),
+            (1, score),
+            (1.18, (row + 0.5) / len(points)),
+            xycoords=panel.get_yaxis_transform(),
             textcoords="axes fraction",
             va="center",
             size=7.5,
-            arrowprops=line | {"patchA": None},
+            arrowprops=faint
+            | {"arrowstyle": "-", "relpos": (0, 0.5), "patchA": None, "shrinkB": 0},
         )
-    times = [point[2] for point in points]
-    panel.set(xlabel="Time to solve (s)", ylabel=metric, xlim=(min(times) / 2, max(times) * 2))
+    panel.set(xlabel="Time to solve (s)", ylabel=metric, xlim=(left, right))
     style.logarithmic(panel, "x")
     return figure

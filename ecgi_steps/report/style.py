@@ -121,6 +121,8 @@ def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) 
     labels = [folded(label, 44, 1) for label in labels]
     width, height = figure.get_size_inches()
     columns = min(len(labels), max(1, int(width / (0.6 + 0.068 * max(map(len, labels))))))
+    if sum(0.55 + 0.066 * len(label) for label in labels) < width:
+        columns = len(labels)
     figure.set_size_inches(width, height + 0.1 + 0.17 * -(-len(labels) // columns))
     # Matplotlib leaves out a label that starts with an underscore.
     labels = [f" {label}" for label in labels]

@@ -65,8 +65,8 @@ def test_the_first_screen_has_the_verdict_the_kinds_apart_and_the_failure(page):
 def test_the_heart_shows_the_truths_own_values(page):
     # The view faces the origin, and a third of the way through the front is a ring around it.
     page.fill("#time", "10")
-    rim, middle = (pixel(page, TRUTH, 0.5, down) for down in (0.92, 0.6))
-    assert rim[0] > rim[2] and middle[2] > middle[0] + 40
+    rim, middle = (pixel(page, TRUTH, 0.5, down) for down in (0.95, 0.6))
+    assert rim[0] > middle[0] + 100 and middle[2] > middle[0] + 40
     assert pixel(page, TRUTH, 0.02, 0.02)[3] == 0
 
 

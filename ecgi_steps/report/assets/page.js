@@ -1,4 +1,4 @@
-// Tabs and tables.
+// Tabs, tables and figures.
 
 function showTab(name) {
   // Choosing a case anywhere chooses it in every section that has it.
@@ -53,4 +53,8 @@ for (const input of document.querySelectorAll(".table input")) {
       row.hidden = !wanted.every((word) => text.includes(word));
     }
   });
+}
+
+for (const image of document.querySelectorAll("figure img")) {
+  image.addEventListener("click", () => image.classList.toggle("enlarged"));
 }

@@ -182,14 +182,20 @@ class Viewer {
     const unit = size / Math.max(canvas.clientWidth, 1);
     pen.font = `${12 * unit}px system-ui, sans-serif`;
     pen.textAlign = "center";
-    const outlined = (text, x, y) => {
-      Object.assign(pen, { strokeStyle: "white", fillStyle: INK, lineWidth: 3 * unit, lineJoin: "round" });
-      pen.strokeText(text, x, y);
+    const tag = (text, x, y) => {
+      const half = pen.measureText(text).width / 2 + 3 * unit;
+      pen.fillStyle = "#ffffffdd";
+      pen.fillRect(x - half, y - 12 * unit, 2 * half, 16 * unit);
+      pen.fillStyle = INK;
       pen.fillText(text, x, y);
     };
-    if (!map) return outlined("Has no such map", size / 2, size / 2);
+    if (!map) return tag("Has no such map", size / 2, size / 2);
     const origin = entry.origin && /^(activation|origin)/.test(name) && heart.find(entry.origin);
-    if (origin) outlined("★", origin[0], origin[1] + 4 * unit);
+    if (origin) {
+      pen.fillStyle = "#d55e00";
+      pen.fillRect(origin[0] - 3 * unit, origin[1] - 3 * unit, 6 * unit, 6 * unit);
+      tag("origin", origin[0], origin[1] + 22 * unit);
+    }
     const spot = heart.find(heart.position(node));
     if (!spot) return;
     for (const [strokeStyle, thickness] of [["white", 3.5], [INK, 1.5]]) {
@@ -198,7 +204,7 @@ class Viewer {
       pen.arc(...spot, 6 * unit, 0, 2 * Math.PI);
       pen.stroke();
     }
-    if (!isNaN(values[node])) outlined(brief(values[node]), spot[0], spot[1] - 12 * unit);
+    if (!isNaN(values[node])) tag(brief(values[node]), spot[0], spot[1] - 14 * unit);
   }
 
   drawTrace() {
