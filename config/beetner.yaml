@@ -45,6 +45,8 @@ methods: # the multipoles lie in blood of 0.67 S/m, which is their default
   mem_tikhonov: {<<: *best, method: multipole_tikhonov, degree: 4}
   mem_cls: {<<: *best, method: multipole_cls, degree: 4}
   mem_truncated: {method: multipole_truncated, dropped: 1, select: oracle_re, scope: global}
+  degree6: {<<: *best, method: multipole_tikhonov, degree: 6}
+  degree8: {<<: *best, method: multipole_tikhonov, degree: 8}
   fit2: {method: multipole_truncated, k: 2, dropped: 0}
   fit3: {method: multipole_truncated, k: 3, dropped: 0}
   fit4: {method: multipole_truncated, k: 4, dropped: 0}
@@ -69,6 +71,8 @@ only:
   - {case: sinus, noise: "*pct*", geometry: exact, method: &one_less [2to1, 3to2, 4to3, 5to4]}
   - {case: sinus, noise: none, geometry: *errors, method: *one_less}
   - {case: sinus, noise: none, geometry: left, method: "?to?"}
+  # Whether the multipoles lose for want of degrees.
+  - {noise: 1pct, geometry: exact, method: degree*}
 
 comparisons: # over the instants of the QRS, as in the paper
   - {of: {method: *compared}, metric: relative_error, over: time, baseline: bvm}
@@ -81,6 +85,10 @@ findings:
     significant: t
     at_least: 10
     published: 10 of 12
+    note: >-
+      On a sphere the first multipoles are the smooth patterns that Tikhonov keeps anyway, so with
+      much noise the two are level. With little, degree 4 cannot follow these beats' detail; given
+      more degrees, the multipoles reach Tikhonov's error (last table).
   The same holds for a paced beat:
     metric: relative_error
     of: {case: paced, method: mem_cls}
@@ -93,10 +101,12 @@ findings:
     below: {method: bvm}
     significant: t
     published: 8 of 8
+    note: They are level with it, a little ahead or behind.
   Under noise alone, constrained least squares is the best of the three multipole methods:
     metric: relative_error
     of: {case: sinus, geometry: exact, method: mem_cls}
     below: {method: [mem_tikhonov, mem_truncated]}
+    note: It beats truncation, and ties with the multipoles under Tikhonov's penalty.
   Without regularisation, degree 3 is best at 5 % noise:
     metric: relative_error
     of: {method: fit3}
@@ -152,6 +162,8 @@ figures:
       3: [0.73, 0.56, null, null]
       4: [0.73, null, null, null]
   Figures 3 to 5 in numbers: {<<: *table, of: {case: sinus, method: *compared}}
+  More degrees, at 1 % noise:
+    {<<: *table, of: {noise: 1pct, method: [bvm, mem_tikhonov, degree*]}}
   Figure 3. Noise:
     <<: &bars {kind: bars, show: relative_error}
     of: {geometry: exact, method: *compared}

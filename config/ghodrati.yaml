@@ -72,6 +72,9 @@ findings:
     of: {leads: bayes24}
     below: {leads: [rows24, laplacian24, columns24]}
     significant: wilcoxon
+    note: >-
+      It has the least mean error, but its lead over row deletion is not significant in eight
+      beats, and is gone on the heart that it was not trained on (last table). The paper made no test.
   The Bayesian estimate and row deletion are comparable at 96 leads:
     <<: *over_beats
     of: {leads: bayes96}
@@ -86,6 +89,8 @@ findings:
 figures:
   Relative error by treatment and number of leads:
     {kind: table, show: relative_error, x: count, by: missing, mean_over: case}
+  Each beat at 24 leads:
+    {kind: table, show: relative_error, of: {leads: [rows24, laplacian24, bayes24]}, x: leads}
   Figure 2. Error through the QRS with row deletion:
     {kind: lines, show: relative_error, of: {case: beat159, leads: rows*}, x: time, by: leads}
   Figure 3. Error through the QRS with estimated leads:

@@ -30,36 +30,33 @@ geometry:
   both: {scale: 1.4, shift_mm: [10, 0, 0]}
 
 methods: # "GCV" in the thesis's tables is its modified GCV. The ranges of k are table 4.6's.
-  tikhonov_lcurve: &tikhonov {method: tikhonov, scope: instant, select: lcurve}
+  tikhonov_maxcc: &tikhonov {method: tikhonov, scope: instant, select: oracle_cc}
   tikhonov_gcv: {<<: *tikhonov, select: modified_gcv}
+  tikhonov_lcurve: {<<: *tikhonov, select: lcurve, plain: true}
   tikhonov_creso: {<<: *tikhonov, select: creso}
-  tikhonov_maxcc: {<<: *tikhonov, select: oracle_cc}
-  lsqr_lcurve: &lsqr
+  lsqr_maxcc: &lsqr
+    <<: *tikhonov
     method: lsqr
-    scope: instant
-    select: lcurve
     k: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20,
         21, 22, 23, 24, 25, 26, 27, 28, 29, 30]
   lsqr_gcv: {<<: *lsqr, select: modified_gcv}
-  lsqr_maxcc: {<<: *lsqr, select: oracle_cc}
-  tsvd_lcurve: &tsvd
+  lsqr_lcurve: {<<: *lsqr, select: lcurve, plain: true}
+  tsvd_maxcc: &tsvd
+    <<: *tikhonov
     method: tsvd
-    scope: instant
-    select: lcurve
     k: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20,
         21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40]
   tsvd_gcv: {<<: *tsvd, select: modified_gcv}
-  tsvd_maxcc: {<<: *tsvd, select: oracle_cc}
-  ttls_lcurve: &ttls {method: ttls, scope: instant, select: lcurve}
+  tsvd_lcurve: {<<: *tsvd, select: lcurve, plain: true}
+  ttls_maxcc: &ttls {<<: *tikhonov, method: ttls}
   ttls_gcv: {<<: *ttls, select: modified_gcv}
-  ttls_maxcc: {<<: *ttls, select: oracle_cc}
-  lanczos_lcurve: &lanczos
+  ttls_lcurve: {<<: *ttls, select: lcurve, plain: true}
+  lanczos_maxcc: &lanczos
+    <<: *tikhonov
     method: lanczos_ttls
-    scope: instant
-    select: lcurve
     k: &twenty [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]
   lanczos_gcv: {<<: *lanczos, select: modified_gcv}
-  lanczos_maxcc: {<<: *lanczos, select: oracle_cc}
+  lanczos_lcurve: {<<: *lanczos, select: lcurve, plain: true}
   # Section 4.7 times each method with twenty candidates.
   tikhonov_timed:
     <<: *tikhonov
@@ -101,6 +98,10 @@ findings:
     above: {method: tikhonov_maxcc}
     by: -0.02
     published: 0.70 against 0.70
+    note: >-
+      The gap narrows, as in the thesis, but does not close. Total least squares depends on the
+      scale of the signals against the matrix, and so on the reference, which the thesis does not
+      state. With `reference: average` it comes closer to table 4.7.
   A shift of 10 mm does more harm than a heart 1.4 times too large:
     metric: spatial_cc
     of: {geometry: shifted, method: "*_maxcc"}
@@ -117,12 +118,19 @@ findings:
     above: {method: "*_gcv"}
     by: -0.01
     published: never behind
+    note: >-
+      As in the thesis, GCV counts one degree of freedom for each step. A step of LSQR fits more
+      noise than that, so where the signal is weak the rule lets it run on. The outcome rests on
+      what counts as flat, which the thesis does not say.
   LSQR and Lanczos TTLS are faster than the methods that use the SVD:
     metric: seconds
     of: {method: [lsqr_timed, lanczos_timed]}
     below: {method: [tikhonov_timed, tsvd_timed, ttls_timed]}
     times: 0.75
     published: 20.5 s against 57 s
+    note: >-
+      Here all five methods work on one SVD, made once for all instants, so the Krylov methods have
+      no decomposition to save.
 
 figures:
   Table 4.1. Rules for Tikhonov:

@@ -4,7 +4,7 @@ import xarray as xr
 
 from ecgi_steps.io.conductor import to_user_nodes, to_working_nodes
 from ecgi_steps.scoring.metrics import score
-from ecgi_steps.steps.maps import clinical_maps
+from ecgi_steps.steps.maps import clinical_maps, loaded_if_short
 from ecgi_steps.steps.task import Task
 from ecgi_steps.steps.trials import each_trial, stack_trials
 
@@ -12,12 +12,12 @@ from ecgi_steps.steps.trials import each_trial, stack_trials
 def run(task: Task) -> xr.Dataset:
     conductor = task.conductor("anatomy")
     heart, node_map = conductor.heart, conductor.node_map
-    truth = (
-        to_working_nodes(task.open("truth").load(), node_map) if "truth" in task.inputs else None
-    )
+    truth = None
+    if "truth" in task.inputs:
+        truth = loaded_if_short(to_working_nodes(task.open("truth"), node_map))
     trials = []
     for inversion in each_trial(task.open("inversion")[["potential"]]):
-        inversion = to_working_nodes(inversion.load(), node_map)
+        inversion = loaded_if_short(to_working_nodes(inversion, node_map))
         result = clinical_maps(inversion, heart, task.settings)
         if truth is not None:
             scores = score(

@@ -137,7 +137,13 @@ class _Check:
             words += f" against {in_words(list(others.values()))}"
         if unit != "1" and not words.endswith("no value"):
             words += f" {unit}"
-        return f"{words} ({passed} of {len(contests)} hold)" if len(contests) > 1 else words
+        if len(contests) > 1:
+            return f"{words} ({passed} of {len(contests)} hold)"
+        if contests and self.claim.test and not self.problems:
+            ((side, rivals),) = contests
+            worst = np.max([self.claim.p_value(side, each) for each in rivals])
+            return f"{words} (p {'≤' if rivals[1:] else '='} {worst:.2g})"
+        return words
 
     def _closest(self, contests: list[tuple[Side, list[Side]]]) -> str:
         pairs = [(side, other) for side, others in contests for other in others]
