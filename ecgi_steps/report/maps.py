@@ -71,7 +71,10 @@ def uncertainty_plates(scene: Scene) -> Iterator[Plate]:
         return [each for each in scene.results if each.has(name)][:MOST_COLUMNS]
 
     if entries := having("potential_sd")[:2]:
-        caption = "The posterior standard deviation of the potential, as its RMS over time."
+        caption = (
+            "The posterior standard deviation of the potential, as its RMS from "
+            f"{scene.when(0)} to {scene.when(-1)}."
+        )
         if scene.truth:
             shares = [f"{coverage(each, scene.truth):.0%} for {each.label}" for each in entries]
             caption += (
