@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
+from scipy.spatial import ConvexHull
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
@@ -19,6 +20,7 @@ from ecgi_steps.geometry.decimation import decimate
 from ecgi_steps.geometry.nesting import nesting_fault
 from ecgi_steps.geometry.perturb import move, with_heart
 from ecgi_steps.geometry.spatial import closest_points
+from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.geometry.topology import place
 from ecgi_steps.inverse.position_evidence import SMOOTHNESS, Evidence, temporal_components
 from ecgi_steps.inverse.problem import checked_array
@@ -33,6 +35,7 @@ ROUNDS = 6
 MODEL_ERRORS = (0.003, 0.03, 1.0)  # ε: the least, the first tried and the greatest
 MISFIT = 0.3  # an ε from which the anatomy is taken not to explain the signals
 BIAS = 0.03  # radii of the heart along each axis: what the prior's faults add to the error
+HOLLOW, HOLLOW_BIAS = 1.1, 0.08  # a heart with more area than this times its hull's, and its BIAS
 REGION_95 = 7.81  # χ² with three degrees of freedom
 SHRUNKEN = 0.7  # if a heart of this size explains the signals far better, the surface stands off it
 FAR_BETTER = 2.0  # in log probability per component
@@ -85,7 +88,7 @@ def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
 
     if reason := _doubt(current, components, last):
         return _unmoved(anatomy, best, reason)
-    covariance = last.covariance + (BIAS * anatomy.heart.radius) ** 2 * np.eye(3)
+    covariance = last.covariance + _bias(anatomy.heart) ** 2 * np.eye(3)
     fit = PositionFit(anatomy, np.zeros(3), best, covariance)
     found = f"a shift of {place(best)}, with standard deviations of {place(fit.shift_sd)}"
     if best @ np.linalg.solve(covariance, best) < REGION_95:
@@ -99,6 +102,16 @@ def fit_position(anatomy: Anatomy, signals: Floats) -> PositionFit:
     if moved.organs is not anatomy.organs:
         log.warning("The fit moved the heart into an organ, which gave way.")
     return replace(fit, anatomy=moved, shift=shift)
+
+
+def _bias(heart: Surface) -> float:
+    if heart.face_areas.sum() <= HOLLOW * ConvexHull(heart.nodes).area:
+        return BIAS * heart.radius
+    log.warning(
+        f"{heart.name} has deep cavities, so its position can be fitted only roughly. "
+        "A closed surface around the whole heart does better."
+    )
+    return HOLLOW_BIAS * heart.radius
 
 
 def _unmoved(anatomy: Anatomy, best: Floats, reason: str) -> PositionFit:

@@ -80,6 +80,16 @@ def test_signals_that_cannot_fix_the_position_move_nothing(anatomy, spoil, reaso
     assert reason in notes[-1]["text"]
 
 
+def test_a_hollow_heart_is_fitted_with_less_confidence():
+    nodes = ball(40).nodes.copy()
+    nodes[:, 2] = np.where(nodes[:, 2] > 0, -0.6 * nodes[:, 2], nodes[:, 2])
+    cup = body(heart=ball(40).with_nodes(nodes))
+    with collect_notes() as notes:
+        fit = fit_position(cup, signals_of(cup))
+    assert "deep cavities" in notes[0]["text"]
+    assert fit.shift_sd.min() > 2.5
+
+
 def test_components_are_the_same_in_blocks_as_at_once():
     signals = np.tile(signals_of(), 5) + np.random.default_rng(1).normal(0, 0.01, (162, 600))
     components, centred = temporal_components(signals), signals - signals.mean(axis=0)
