@@ -17,14 +17,11 @@ def run(task: Task) -> xr.Dataset:
         from ecgi_steps.io.case import load_transfer
 
         conductor = replace(conductor, transfer=load_transfer(settings["matrix"], conductor))
-    elif errors := dict(settings["errors"]):
+    elif errors := settings["errors"]:
         from ecgi_steps.forward.bem import transfer_matrix
         from ecgi_steps.geometry.perturb import perturb
 
-        anatomy = conductor.whole_anatomy()
-        if errors.get("organs") == "none":
-            errors["organs"] = {organ.name: None for organ in anatomy.organs}
-        anatomy = perturb(anatomy, **errors)
+        anatomy = perturb(conductor.whole_anatomy(), **errors)
         conductor = Conductor.of(anatomy, transfer_matrix(anatomy))
     if (snr_db := settings["matrix_snr_db"]) is not None:
         noisy = add_row_error(conductor.matrix(), snr_db, generator(*settings["seed"]))
