@@ -45,7 +45,8 @@ class Surface:
     @cached_property
     def node_areas(self) -> Floats:
         """A third of the area of each node's triangles."""
-        return np.bincount(self.faces.ravel(), np.repeat(self.face_areas / 3, 3), len(self.nodes))
+        thirds = np.repeat(self.face_areas / 3, 3)
+        return np.bincount(self.faces.ravel(), thirds, len(self.nodes)).astype(float, copy=False)
 
     @cached_property
     def node_normals(self) -> Floats:

@@ -107,7 +107,7 @@ def _check_case(
         rate_hz = common_rate(recordings.get("heart"), torso)
         if case.rhythm:
             check_record(torso.values.shape[1], rate_hz, case.rhythm)
-        apply_filter(torso.values[:1], rate_hz, case.filter and case.filter.model_dump())
+        apply_filter(torso.values[:1], rate_hz, case.filter.model_dump() if case.filter else None)
     if isinstance(case.reference, Wilson) and (measured := recordings.get("torso")) and conductor:
         with checking(f"{place}.reference"):
             positions = conductor.anatomy.electrodes.positions if conductor.anatomy else None

@@ -168,7 +168,8 @@ class _Gathered(BackendArray):
         for place in product(*(range(len(each)) for each in picks[:outer])):
             labels = [self.labels[axis][picks[axis][at]] for axis, at in enumerate(place)]
             if (stored := self.read(*labels)) is not None:
-                self._copy(stored.variable, labels[0], picks[outer:], values[(*place, ...)])
+                view: Any = (*place, ...)
+                self._copy(stored.variable, labels[0], picks[outer:], values[view])
         return values.reshape([len(each) for each in wanted if np.ndim(each)])
 
     def _copy(self, stored: xr.Variable, case: str, picks: list[Any], out: Floats) -> None:
