@@ -20,6 +20,7 @@ from ecgi_steps.errors import EcgiError, suggest
 from ecgi_steps.geometry.anatomy import Anatomy
 from ecgi_steps.notes import log
 
+CHUNK = 500  # samples held for every voxel at a time
 STIMULUS_MS = 15
 SPEED_ALONG, SPEED_ACROSS, SPEED_INNER = 0.7, 0.3, 1.7  # mm/ms
 INNER_LAYER = 0.8  # the depth at which it begins
@@ -46,10 +47,13 @@ def simulate(anatomy: Anatomy, *, seed: int, **options: Any) -> xr.Dataset:
     recovery = activation + 250 - 0.35 * travel + 20 * wall.depth + lag
 
     time = np.arange(round(options["duration"] * options["rate"])) / options["rate"]
-    voltage = _action_potentials(1000 * time, activation, recovery)
     sources = current_operator(wall, CELLS_ALONG, CELLS_ACROSS) / anatomy.conductivity
+    stretches = []
+    for part in np.array_split(1000 * time, -(-len(time) // CHUNK)):
+        currents = sources.astype(np.float32) @ _action_potentials(part, activation, recovery)
+        stretches.append(electrograms(heart.nodes, wall.points, currents))
     return make_record(
-        electrograms(heart.nodes, wall.points, sources.astype(np.float32) @ voltage),
+        np.hstack(stretches),
         time,
         options["rate"],
         "paced",

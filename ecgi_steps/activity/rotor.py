@@ -1,7 +1,6 @@
 """Starting a rotor in the membrane state, and following its tip there."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.geometry.builtin.solids import lengths
@@ -12,7 +11,7 @@ FRONT_LEVEL = 0.4
 LONGEST_JUMP_MM = 12
 
 
-def spiral(points: Floats, core: Floats, way_out: ArrayLike) -> tuple[Floats, Floats]:
+def spiral(points: Floats, core: Floats, way_out: Floats) -> tuple[Floats, Floats]:
     """A state (v, h) that turns once about the line from `core` through the opening `way_out`.
 
     A sheet's phase singularities come in pairs; the opening swallows the second.
