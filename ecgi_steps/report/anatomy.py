@@ -89,7 +89,7 @@ def _draw(scene: Scene, anatomy: Anatomy, sample: int) -> Figure:
     if anatomy.organs:
         key["Organs"] = patch(color=_ORGAN)
     if is_moved:
-        key["Heart as the inverse had it"] = Line2D([], [], color=INK, linewidth=0.8)
+        key["Heart in the inverse's model"] = Line2D([], [], color=INK, linewidth=0.8)
     if len(used) < len(electrodes):
         key["Left out"] = Line2D([], [], linestyle="", marker="x", color=MUTED)
     legend_below(figure, list(key.values()), list(key))

@@ -42,7 +42,7 @@ def choice_plates(scene: Scene, *, most: int) -> Iterator[Plate]:
                 ". The Picard plot is of the plain matrix: where the signals stop falling with "
                 "the singular values, they hold only noise and model error"
             )
-        if "audit_spatial_cc" in data:
+        if "audit_spatial_cc" in data and entry.kind != "oracle":
             caption += ". The truth was consulted only after the choice was made"
         stem = scene.stem("choice-" + "-".join(parameters))
         draw = (
@@ -89,7 +89,9 @@ def _parameters(data: xr.Dataset) -> tuple[str, ...]:
     if "residual_norm" not in data or "solution_norm" not in data:
         return ()
     sizes = data["residual_norm"].sizes
-    return tuple(str(name) for name, size in sizes.items() if size > 2 and name in SYMBOLS)
+    if not all(name in SYMBOLS and f"chosen_{name}" in data for name in sizes):
+        return ()
+    return tuple(str(name) for name, size in sizes.items() if size > 2)
 
 
 def _stated(data: xr.Dataset, which: str, names: list[str]) -> Number | str:
@@ -188,7 +190,7 @@ def _curve(
     axes.plot(x, y, color=COLOURS[0])
     for which, index in picks.items():
         if np.isfinite(x[index] + y[index]):
-            axes.plot(x[index], y[index], **_MARKS[which], zorder=3)
+            axes.plot(x[index], y[index], **_MARKS[which], clip_on=False, zorder=3)
         elif np.isfinite(x[index]):  # off the curve, so on the axis
             where = axes.get_xaxis_transform()
             axes.plot(x[index], 0, **_MARKS[which], transform=where, clip_on=False, zorder=3)

@@ -6,9 +6,10 @@ import json
 import multiprocessing
 import os
 import shutil
+import sys
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,10 +24,6 @@ from ecgi_steps.report.font import font_families
 from ecgi_steps.report.parts import Plate
 from ecgi_steps.report.style import DPI, SETTINGS
 
-MOST_PROCESSES = 2
-_waiting: list[Plate] = []
-"""Forked workers find their plates here, with all the data, so nothing is pickled on the way in."""
-
 
 @dataclass(frozen=True)
 class Print:
@@ -39,21 +36,17 @@ class Print:
 
 
 def print_plates(plates: Sequence[Plate]) -> dict[str, Print]:
-    """By name. As many processes draw as OMP_NUM_THREADS allows, which Snakemake sets."""
-    allowed = os.environ.get("OMP_NUM_THREADS", "")
-    processes = min(int(allowed) if allowed.isdecimal() else MOST_PROCESSES, MOST_PROCESSES)
-    _waiting[:] = plates
+    """By name. Two processes draw, unless OMP_NUM_THREADS, which Snakemake sets, allows one."""
     font_families()  # before the fork, so that it is made once
     gc.freeze()  # or each collection would walk through every library's objects
     try:
-        if processes > 1 and len(plates) > 1 and "fork" in multiprocessing.get_all_start_methods():
-            with ProcessPoolExecutor(processes, multiprocessing.get_context("fork")) as pool:
-                prints = list(pool.map(_print, range(len(plates))))
+        # Only on Linux is it safe to fork once the numerical libraries have been used.
+        if os.environ.get("OMP_NUM_THREADS") != "1" and sys.platform == "linux":
+            prints = _print_with_help(plates)
         else:
-            prints = [_print(index) for index in range(len(plates))]
+            prints = [_print(plate) for plate in plates]
     finally:
         gc.unfreeze()
-        _waiting.clear()
     for plate, each in zip(plates, prints, strict=True):
         if each.failure:
             log.warning(f"The figure {plate.name} could not be drawn. {each.failure}")
@@ -79,13 +72,37 @@ def write_figures(folder: Path, prints: dict[str, Print], captions: dict[str, st
     shutil.rmtree(old, ignore_errors=True)
 
 
-def _print(index: int) -> Print:
+def _print_with_help(plates: Sequence[Plate]) -> list[Print]:
+    """A forked process draws every other plate. Unlike a pool's, it cannot outlive a kill."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def help_out() -> None:
+        receiver.close()
+        with suppress(BrokenPipeError, KeyboardInterrupt):
+            sender.send([_print(plate) for plate in plates[1::2]])
+
+    helper = context.Process(target=help_out, daemon=True)
+    helper.start()
+    sender.close()
+    prints = [Print()] * len(plates)
+    with receiver:
+        prints[::2] = map(_print, plates[::2])
+        try:
+            prints[1::2] = receiver.recv()
+        except EOFError:  # it was killed, perhaps for want of memory
+            prints[1::2] = map(_print, plates[1::2])
+    helper.join()
+    return prints
+
+
+def _print(plate: Plate) -> Print:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's matplotlibrc must not change the figures
         matplotlib.rcParams.update(SETTINGS | {"font.family": font_families()})
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         try:
-            return _draw(_waiting[index])
+            return _draw(plate)
         except Exception as error:  # one odd result must not cost the whole report
             return Print(failure=f"{type(error).__name__}: {error}")
 

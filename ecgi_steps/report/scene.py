@@ -36,7 +36,9 @@ class Entry:
         return marked(self.label, self.kind)
 
     def has(self, name: str) -> bool:
-        return name in self.data and bool(np.isfinite(self.data[name].values).any())
+        """Whether it has any values of this name along some axis. A user's method may not."""
+        values = self.data[name].values if name in self.data else np.array("")
+        return values.ndim > 0 and values.dtype.kind in "fiu" and bool(np.isfinite(values).any())
 
     @cached_property
     def phase(self) -> xr.DataArray:

@@ -72,8 +72,7 @@ def _maps_of(entry: Entry, scene: Scene) -> dict[str, xr.DataArray]:
             values = over_time(values)
         if name == "origin_probability":
             values = origin_density(scene, entry)
-        is_map = values.dims == ("node",) and values.dtype.kind in "fiu" and name not in _NOT_MAPS
-        if is_map and entry.has(name):
+        if values.dims == ("node",) and name not in _NOT_MAPS and entry.has(name):
             maps[name] = values
     return maps
 
