@@ -23,14 +23,15 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def choice_plates(scene: Scene, *, most: int) -> Iterator[Plate]:
-    """For the best result of each sort of family: over λ, over two parameters, over k."""
-    best: dict[tuple[str, ...], Entry] = {}
-    for entry in scene.results:
-        if parameters := _parameters(entry.data):
-            best.setdefault(parameters, entry)
-    for parameters in sorted(best, key=lambda each: ("lam" not in each, len(each)))[:most]:
-        entry, names = best[parameters], " and ".join(SYMBOLS[each] for each in parameters)
+def choice_plates(scene: Scene, *, with_surface: bool) -> Iterator[Plate]:
+    """For the best result that searched λ, or else k; and for the best that searched two."""
+    best: dict[int, Entry] = {}
+    for entry in sorted(scene.results, key=lambda each: "lam" not in _parameters(each.data)):
+        if count := len(_parameters(entry.data)):
+            best.setdefault(count, entry)
+    for count in sorted(best)[: 1 + with_surface]:
+        parameters = _parameters(best[count].data)
+        entry, names = best[count], " and ".join(SYMBOLS[each] for each in parameters)
         data = entry.data
         caption = f"{entry.title} chose {names} by the rule {data.attrs.get('select')}"
         if data[f"chosen_{parameters[0]}"].ndim:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ecgi_steps.report.parts import Number, Table
+from ecgi_steps.report.style import marked
 from ecgi_steps.study.layout import AXES, Cell
 from ecgi_steps.study.results import Results
 
@@ -23,7 +24,8 @@ def decision_tables(results: Results) -> list[Table]:
         table = []
         for cell in cells[:: 1 + (len(cells) - 1) // MOST_ROWS]:
             with results.open("invert", **cell._asdict()) as result:
-                table.append([*(getattr(cell, axis) for axis in shown), *describe(cell, result)])
+                named = cell._replace(method=marked(cell.method, results.cells[cell]["kind"]))
+                table.append([*(getattr(named, axis) for axis in shown), *describe(cell, result)])
         part = f" These are {len(table)} of {len(cells)} cells, evenly spaced."
         return {"": table}, part * (len(table) < len(cells))
 

@@ -112,7 +112,7 @@ def _scene_sections(page: Page) -> list[Section]:
     def choices(scene: Scene) -> list[Plate | Table | None]:
         return [
             choice_table(scene),
-            *choice_plates(scene, most=3 if scene is page.scenes[0] else 1),
+            *choice_plates(scene, with_surface=scene is page.scenes[0]),
         ]
 
     return [

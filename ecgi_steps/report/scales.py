@@ -71,8 +71,9 @@ def scale_of(name: str, maps: Iterable[xr.DataArray], *, first_rules: bool = Fal
         high = np.median(highest) if name == "potential_sd" else max(highest)
         return Scale(label, "Purples", 0, float(high) or 1, none)
 
+    cut = 0.0005 if name.endswith("_time") else 0.005  # the few earliest nodes are the origin
     ranges = np.array(
-        [np.quantile(each[:: 1 + len(each) // 20000], (0.005, 0.995)) for each in finite]
+        [np.quantile(each[:: 1 + len(each) // 20000], (cut, 1 - cut)) for each in finite]
     )
     low, high = ranges[0] if first_rules else np.median(ranges, axis=0)
     if name == "potential":

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ecgi_steps.report.parts import Number, Table, counted, figures
 from ecgi_steps.report.ranking import CONDITION, Contest
-from ecgi_steps.report.style import KINDS, with_unit
+from ecgi_steps.report.style import KINDS, marked, with_unit
 from ecgi_steps.scoring.catalogue import FALSE_ROTOR, METRICS, NO_ROTOR
 from ecgi_steps.study.layout import AXES
 
@@ -113,8 +113,8 @@ def _entry(value: float, outcome: str, best: bool = False, hint: str = "") -> Nu
     return Number(value, figures(value), hint, best)
 
 
-def comparison_table(comparisons: pd.DataFrame) -> Table | None:
-    """The rows of comparisons.csv that had enough pairs for a test."""
+def comparison_table(comparisons: pd.DataFrame, kinds: dict[tuple[str, str], str]) -> Table | None:
+    """The rows of comparisons.csv that had enough pairs. `kinds` is by leads and method."""
     tested = comparisons[comparisons["wilcoxon_p"].notna()]
     if tested.empty:
         return None
@@ -123,8 +123,7 @@ def comparison_table(comparisons: pd.DataFrame) -> Table | None:
         [
             *(str(row[axis]) for axis in shown),
             _heading(row["metric"]),
-            row["first"],
-            row["second"],
+            *(marked(row[each], kinds[row["leads"], row[each]]) for each in ("first", "second")),
             Number(row["mean_difference"], figures(row["mean_difference"], signed=True)),
             f"{row['pairs']:,} by {row['unit']}" + ("" if row["independent"] else " †"),
             *(_p_value(row[test]) for test in ("wilcoxon_p_holm", "t_p_holm")),

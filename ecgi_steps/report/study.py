@@ -37,10 +37,7 @@ def write_report(folder: str | Path) -> None:
 def _page(results: Results) -> Page:
     manifest, timings = results.manifest, results.table("timings")
     study, axes = manifest["study"], manifest["axes"]
-    contests = contests_of(
-        results.table("scores").astype({"outcome": object}).fillna({"outcome": ""}),
-        manifest["rhythms"],
-    )
+    contests = contests_of(results.table("scores"), manifest["rhythms"])
     shown = choose_cells(results, contests)
     failed = [
         {"text": about["failure"], "labels": cell._asdict()}
@@ -59,7 +56,8 @@ def _page(results: Results) -> Page:
         )
         for contest in contests
     ]
-    if comparisons := comparison_table(results.table("comparisons")):
+    kinds = {(cell.leads, cell.method): about["kind"] for cell, about in results.cells.items()}
+    if comparisons := comparison_table(results.table("comparisons"), kinds):
         scores.append(Tab("", [comparisons]))
     with collect_notes() as own_notes:
         stated = Tab("", [*stated_tables(results), *stated_plates(results)])

@@ -37,7 +37,7 @@ def viewer_data(scene: Scene) -> dict[str, Any]:
             }
     return {
         "name": scene.name,
-        "nodes": _packed(((heart.nodes - heart.centroid) / heart.radius).astype("<f4")),
+        "nodes": _packed(_centred(heart.nodes, scene).astype("<f4")),
         "normals": _packed(heart.node_normals.astype("<f4")),
         "faces": _packed(heart.faces.astype("<u4")),
         "numbers": _packed(scene.conductor.node_map.kept.astype("<u4")),
@@ -80,7 +80,12 @@ def _maps_of(entry: Entry, scene: Scene) -> dict[str, xr.DataArray]:
 def _origin(entry: Entry, scene: Scene) -> list[float] | None:
     if scene.rhythm != "paced" or (origin := origin_of(entry)) is None:
         return None
-    return list((origin - scene.heart.centroid) / scene.heart.radius)
+    return list(_centred(origin, scene))
+
+
+def _centred(points: Floats, scene: Scene) -> Floats:
+    """About the middle of the heart's box, so that it fills the view however it is turned."""
+    return points - (scene.heart.nodes.min(axis=0) + scene.heart.nodes.max(axis=0)) / 2
 
 
 def _encoded(values: xr.DataArray) -> dict[str, str]:

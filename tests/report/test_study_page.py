@@ -34,14 +34,16 @@ def lab(tmp_path_factory):
             SMOOTH: {"method": "tikhonov", "order": 2, "select": "gcv"},
             "crude": {"method": "tsvd", "k": 2},
             "seer": {"method": "tikhonov", "select": "oracle_cc"},
+            "fitted": {"method": "tikhonov", "fit_position": True},
             "broken": {"method": "broken.py:solve"},
         },
-        only=[{"case": BEAT}, {"noise": "10db", "method": "crude"}],
+        only=[{"case": BEAT}, {"noise": "10db", "method": ["crude", "fitted"]}],
+        exclude=[{"case": BEAT, "method": "fitted"}],
     )
     lab = Lab(tmp_path_factory.mktemp("page"), study)
     np.save(lab.folder / "torso.npy", np.random.default_rng(0).normal(size=(70, 20)))
     (lab.folder / "broken.py").write_text("def solve(problem):\n    raise ValueError('<i>no')\n")
-    assert "2 of 9 cells failed" in lab.run(succeeds=False)
+    assert "2 of 10 cells failed" in lab.run(succeeds=False)
     return lab
 
 
@@ -104,9 +106,17 @@ def test_a_click_picks_the_node_under_it_and_a_drag_turns_both_hearts(page):
 def test_a_case_without_a_truth_keeps_its_maps(page):
     page.click("#heart .tabs button >> text=blind")
     page.wait_for_selector("#truth-view", state="hidden")
-    assert page.locator("#method option").all_inner_texts() == ["crude"]
+    assert page.locator("#method option").all_inner_texts() == ["crude", "fitted"]
     assert page.locator("#maps h3:visible").all_inner_texts() == ["Potentials", "Electrograms"]
     page.click("#heart .tabs button >> nth=0")
+
+
+def test_the_fitted_shift_is_listed_as_the_result_has_it(lab, page):
+    result = Results(lab.results).reconstruction(Cell("blind", "10db", "exact", "all", "fitted"))
+    row = page.locator(".table", has_text="The fitted position").locator("td").all_inner_texts()
+    assert row[:3] == ["blind", "10db", "fitted"]
+    assert row[3].count(f"± {result['heart_shift_sd'].values[0]:.1f}")
+    assert row[4:] == ["0.0", f"{np.linalg.norm(result['heart_shift']):.1f}"]
 
 
 def test_a_table_sorts_within_each_kind(page):
@@ -150,7 +160,7 @@ def test_a_study_whose_cells_all_failed_says_so(lab, tmp_path):
         table.write_text(table.read_text().partition("\n")[0] + "\n")
     write_report(folder)
     text = (folder / "report.html").read_text()
-    assert "Every cell failed" in text and "9 cells failed" in text
+    assert "Every cell failed" in text and "10 cells failed" in text
     assert [path.name for path in (folder / "figures").iterdir()] == ["captions.json"]
 
 
