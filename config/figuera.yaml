@@ -67,6 +67,10 @@ findings:
     above: 0.85
     by: -0.05
     published: "0.85"
+    note: >-
+      The published figure is reached when the prior comes from the scored window itself, as in the
+      authors' code (`bayes_oracle`, third table), and not when it comes from outside it, as their
+      text says.
   No method without a prior is clearly better than Tikhonov of order 0 in fibrillation:
     metric: temporal_cc
     of: {<<: *main, case: [simple, complex], method: tik_i0}

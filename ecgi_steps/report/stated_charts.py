@@ -15,6 +15,7 @@ from ecgi_steps.report import style
 from ecgi_steps.report.stated_numbers import SYMBOLS, Key, Numbers, heading, quantity_name
 
 MOST_PANELS = 24
+MOST_TICKS = 6
 MOST_MARKERS = 30  # on one line
 
 
@@ -83,7 +84,7 @@ def _chart(
     for axes, ((show, *place), panel) in zip(grid.flat, panels, strict=False):
         draw(axes, panel)
         axes.set_title(style.folded(numbers.label(tuple(place), panel), 50) if place else "")
-        axes.set_ylabel(style.folded(quantity_name(show), 28, 3))
+        axes.set_ylabel(style.folded(quantity_name(show), 22, 3))
         axes.grid(axis="y")
     for axes in grid.flat[len(panels) :]:
         axes.remove()
@@ -104,7 +105,9 @@ def _colour(numbers: Numbers, index: int) -> Any:
 def _positions(axes: Axes, numbers: Numbers, panel: pd.DataFrame) -> Callable[..., np.ndarray]:
     if not numbers.is_numeric(numbers.x):
         return _categories(axes, numbers, panel)
-    axes.set_xlabel("time (ms)" if numbers.x == ["time"] else heading(numbers.x))
+    axes.set_xlabel("Time (ms)" if numbers.x == ["time"] else heading(numbers.x))
+    if len(values := panel[numbers.x[0]].unique()) <= MOST_TICKS:
+        axes.set_xticks(values)
     return lambda rows: rows[numbers.x[0]].to_numpy()
 
 

@@ -61,7 +61,10 @@ class _Check:
 
     def verdict(self) -> dict[str, Any]:
         cells = self.readings.cells(self.finding.of)
-        self._expect(self.finding.of, cells, "")
+        if cells:
+            self._expect(self.finding.of, cells, "")
+        else:
+            self.problems.append(f"no cell with {self.finding.of} is run")
         contests = [
             (self._side(key, group), list(self._others(key, group)))
             for key, group in grouped(cells, self.finding.mean_over).items()
