@@ -119,7 +119,7 @@ def comparison_table(comparisons: pd.DataFrame, kinds: dict[tuple[str, str], str
     if tested.empty:
         return None
     shown = [axis for axis in CONDITION if axis in tested and tested[axis].nunique() > 1]
-    rows = [
+    rows: list[list[Any]] = [
         [
             *(str(row[axis]) for axis in shown),
             _heading(row["metric"]),

@@ -83,9 +83,9 @@ def _draw_run_time(points: list[tuple[Any, str, float, float]], metric: str) -> 
         panel.annotate(
             label,
             (1, score),
-            (1.18, (row + 0.5) / len(points)),
+            (42, (row + 0.5) / len(points)),
             xycoords=panel.get_yaxis_transform(),
-            textcoords="axes fraction",
+            textcoords=("offset points", "axes fraction"),
             va="center",
             size=7.5,
             arrowprops=faint
