@@ -112,7 +112,10 @@ findings:
     metric: spatial_cc
     above: 0.82
   On paced beats, wavefront and auto reach an activation time correlation of 0.94:
-    {<<: *wavefront, metric: activation_cc, above: 0.94}
+    <<: *wavefront
+    metric: activation_cc
+    above: 0.94
+    note: Most other methods reach that too, so it says more about the activation analysis.
   On paced beats, wavefront and auto find the origin within 6 mm:
     {<<: *wavefront, metric: origin_error, below: 6}
   A beat takes wavefront at most 10 s:

@@ -21,7 +21,8 @@ MOST_CASES = 12
 
 
 def stated_plates(results: Results) -> list[Plate]:
-    readings, plates = _readings(results), []
+    readings = _readings(results)
+    plates: list[Plate] = []
     for number, (title, figure) in enumerate(readings.study.figures.items(), 1):
         stem = f"stated-{number}-" + "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:60]
         if figure.kind in ("bars", "lines"):

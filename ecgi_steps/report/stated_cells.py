@@ -117,7 +117,7 @@ def lcurve(figure: statements.Figure, cells: list[Cell], readings: Readings) -> 
     for title, cell in zip(_titles(cells), cells, strict=True):
         if readings.has(cell, "residual_norm"):
             with readings.results.open("invert", **cell._asdict()) as inversion:
-                names = [str(each) for each in inversion if "_norm" in each or "chosen_" in each]
+                names = [n for n in map(str, inversion) if "_norm" in n or "chosen_" in n]
                 data = inversion[names].isel(trial=0, missing_dims="ignore").squeeze().load()
             if data["residual_norm"].ndim:
                 curves[style.marked(title, readings.kind_of([cell]))] = data
@@ -133,7 +133,7 @@ def _draw_lcurves(curves: dict[str, xr.Dataset]) -> Figure:
     for place, (title, data) in enumerate(curves.items(), 1):
         dims = data["residual_norm"].dims
         norms = ["residual_norm", "second_norm", "solution_norm"][:: 3 - len(dims)]
-        logs = [np.log10(data[name].where(data[name] > 0)) for name in norms]
+        logs = [xr.apply_ufunc(np.log10, data[name].where(data[name] > 0)) for name in norms]
         axes = figure.add_subplot(rows, columns, place, projection="3d" if dims[1:] else None)
         if dims[1:]:
             _wireframe(axes, logs)

@@ -1,10 +1,12 @@
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from made_up_results import GRID, make_results, usual_score
 
 from ecgi_steps.errors import EcgiError
+from ecgi_steps.study.document import read_value
 from ecgi_steps.study.findings import finding_table
 from ecgi_steps.study.load import parse_study
 from ecgi_steps.study.readings import Readings
@@ -125,3 +127,15 @@ def test_significance_over_time_weighs_the_lead_against_its_scatter(tmp_path, sc
 def test_a_faulty_finding_is_refused_before_anything_runs(tmp_path, change, words):
     with pytest.raises(EcgiError, match=re.escape(words)):
         parse_study(GRID | {"findings": {"claim": GOOD_BEATS_POOR | change}}, tmp_path / "s.yaml")
+
+
+def test_the_manuals_examples_are_valid(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "findings.md").read_text("utf-8")
+    examples = read_value("\n".join(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)))
+    labels = {
+        "noise": {"30db": {"snr_db": 30}},
+        "leads": {"all": {}, "half": {"count": 96}},
+        "methods": {"tik0": "tikhonov", "tik2": "tikhonov"},
+    }
+    study = parse_study(GRID | labels | examples, tmp_path / "study.yaml")
+    assert study.findings and study.comparisons and study.figures
