@@ -40,6 +40,8 @@ def judge(contest: Contest, league: League, study: dict[str, Any], scores: xr.Da
     margin = f"{value}, ahead of {rivals[0]} by {figures(lead.mean())}"
     if len(lead) > 1:
         margin += f" on average and in {(lead > TIE).sum()} of {len(lead)} conditions"
+        if ties := (lead.abs() <= TIE).sum():
+            margin += f", with {ties} tied"
     headline = f"{listed(leaders, 3)} did best" + (", alike" if len(leaders) > 1 else "")
     return Verdict(headline, margin + ".", *_test(contest, league, rivals, study, scores))
 
@@ -72,9 +74,11 @@ def _test(
     ]
     if close:
         p = tests[close[0]]["wilcoxon_p"]
+        beaten = len(rivals) - len(close)
+        rest = f" It does put it ahead of the other {beaten}.{limit}" if beaten else ""
         return "within chance", (
             f"Over {over}, Wilcoxon's test does not put it ahead of {listed(close)} "
-            f"(p = {p:.2g}{f' for {close[0]}' if len(close) > 1 else ''})."
+            f"(p = {p:.2g}{f' for {close[0]}' if len(close) > 1 else ''}).{rest}"
         )
     p = max(test["wilcoxon_p"] for test in tests.values())
     whom = f"{rivals[0]} (p = {p:.2g})" if len(rivals) == 1 else f"each of the others (p ≤ {p:.2g})"

@@ -82,6 +82,20 @@ def test_a_lead_that_one_recording_gives_is_within_chance(tmp_path):
     assert (verdict.headline, verdict.chance) == ("good did best", "within chance")
 
 
+def test_ties_and_the_rivals_that_are_beaten_are_told(tmp_path):
+    def score(cell):
+        twin = cell.method == "seer" and cell.case != "a"
+        return usual_score(
+            cell._replace(method="good" if twin or cell.method == "good" else "poor")
+        )
+
+    methods = GRID["methods"] | {"seer": {"method": "tikhonov", "order": 1}}
+    verdict = verdict_of(tmp_path, score, methods=methods, cases=SIX_HEARTS)
+    assert verdict.margin.endswith("in 2 of 12 conditions, with 10 tied.")
+    assert verdict.chance == "within chance"
+    assert verdict.evidence.endswith("ahead of the other 1.")
+
+
 def test_copies_of_one_recording_without_noise_are_too_little_to_test(tmp_path):
     verdict = verdict_of(tmp_path, noise={"none": {}})
     assert verdict.chance == "too little to test"
