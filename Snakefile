@@ -13,4 +13,7 @@ include: "rules/report.smk"
 rule all:
     default_target: True
     input:
+        rules.summarise.output,
+        rules.compare.output,
+        rules.report.output,
         rules.verdict.output,

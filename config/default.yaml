@@ -9,7 +9,7 @@ anatomies:
 
 cases:
   # The QRS alone. Over the whole beat, silent instants would rule the means over time.
-  paced: {anatomy: ventricles, simulate: paced_beat, window: {seconds: [0.025, 0.13]}}
+  paced: {anatomy: ventricles, simulate: paced_beat, window: {seconds: [0.015, 0.13]}}
   rotor: {anatomy: atria, simulate: simple_fibrillation, filter: {low_hz: 3, high_hz: 30}}
 
 noise:

@@ -12,7 +12,7 @@ anatomies:
   # tank: {heart: sock.mat, torso: tank.mat, electrodes: leads.mat}
 
 cases:
-  paced: {anatomy: human, simulate: paced_beat, window: {seconds: [0.025, 0.13]}} # its QRS
+  paced: {anatomy: human, simulate: paced_beat, window: {seconds: [0.015, 0.13]}} # its QRS
   # heart_signals alone: the torso is simulated. torso_signals alone: maps, but no scores.
   # beat: {anatomy: tank, heart_signals: beat.mat, torso_signals: ecg.csv, rate: 1000, rhythm: paced}
 

@@ -24,6 +24,8 @@ def write_dataset(dataset: xr.Dataset, path: str | Path, *, pack: tuple[str, ...
         except RuntimeError as error:
             # The library reports a full disk only as "HDF error".
             raise OSError(f"{error}; the disk may be full") from None
+        except (TypeError, ValueError) as error:  # only a user's method can return such a thing
+            raise EcgiError(f"netCDF cannot store the result. {error}") from None
 
 
 def open_dataset(path: str | Path) -> xr.Dataset:

@@ -66,7 +66,7 @@ def compare_methods(
 
 def paired_tests(differences: Floats) -> dict[str, Any]:
     """Both tests, two-sided, with their effect sizes and the 95 % interval of the mean."""
-    from scipy import stats
+    from scipy.special import stdtr, stdtrit  # scipy.stats takes a second to import
 
     count = len(differences)
     result: dict[str, Any] = {"pairs": count, "wilcoxon_p": np.nan, "t_p": np.nan, "note": ""}
@@ -80,15 +80,15 @@ def paired_tests(differences: Floats) -> dict[str, Any]:
         nothing = dict.fromkeys(("low", "high", "cohen_d", "rank_biserial"), 0.0)
         return result | nothing | {"wilcoxon_p": 1.0, "t_p": 1.0, "note": "no difference"}
 
-    ranks = stats.rankdata(np.abs(changes))
+    ranks = pd.Series(np.abs(changes)).rank().to_numpy()
     result["rank_biserial"] = float(ranks @ np.sign(changes) / ranks.sum())
     result["wilcoxon_p"] = _signed_rank_p(ranks, changes > 0)
     if 2.0 ** (1 - len(changes)) > LEVEL:
         result["note"] = f"too few pairs for Wilcoxon's test to reach {LEVEL}"
     if (deviation := differences.std(ddof=1)) > 1e-12 * abs(mean):
         error = deviation / np.sqrt(count)
-        margin = stats.t.isf(LEVEL / 2, count - 1) * error
-        result["t_p"] = 2 * stats.t.sf(abs(mean) / error, count - 1)
+        margin = stdtrit(count - 1, 1 - LEVEL / 2) * error
+        result["t_p"] = 2 * stdtr(count - 1, -abs(mean) / error)
         result |= {"cohen_d": mean / deviation, "low": mean - margin, "high": mean + margin}
     else:
         result["note"] = "the difference does not vary, so there is no t-test"
