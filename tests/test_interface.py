@@ -121,7 +121,7 @@ def test_trained_and_oracle_results_are_marked(transfer):
         ([*ANATOMY, "--rhythm", "paced"], "sampling rate"),
         ([*ANATOMY, "--rate", "500", "--rhythm", "fibrillation"], "at least 2 s"),
         ([*ANATOMY, "--method", "bayes"], "training"),
-        (["--transfer", "A.nc", "--fit-position"], "no --transfer"),
+        (["--transfer", "A.nc", "--fit-position"], "Give --heart and --torso"),
         (["--heart", "heart.off"], "--torso"),
     ],
 )

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecgi_steps.cli import inputs
+from ecgi_steps.cli.progress import stage
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.notes import collect_notes, log
 
@@ -14,6 +15,11 @@ if TYPE_CHECKING:
     from ecgi_steps.arrays import Integers
     from ecgi_steps.inverse.problem import Problem
     from ecgi_steps.io.conductor import Conductor
+
+_RECORDED_FLAGS = (
+    *("method", "rhythm", "rate", "samples", "seconds"),
+    *("reference", "fit_position", "training", "truth"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,10 +73,9 @@ def run(args: argparse.Namespace) -> int:
     }
     if not args.transfer and not args.torso:
         raise EcgiError("Give --heart and --torso, or a ready matrix with --transfer.")
-    if args.fit_position and (args.transfer or not args.torso):
+    if args.fit_position and not args.torso:
         raise EcgiError(
-            "--fit-position moves the heart in the BEM. Give --heart and --torso, "
-            "and no --transfer."
+            "--fit-position moves the heart within the torso. Give --heart and --torso."
         )
     files = [name for spec in specs.values() if spec for name in spec.files]
     files += [name for name in (args.training, args.truth) if name]
@@ -82,21 +87,8 @@ def run(args: argparse.Namespace) -> int:
     settings = {
         key: spec.model_dump(mode="json", exclude_none=True) for key, spec in specs.items() if spec
     }
-    flags = (
-        "method",
-        "rhythm",
-        "rate",
-        "samples",
-        "seconds",
-        "reference",
-        "fit_position",
-        "training",
-        "truth",
-    )
-    settings |= {flag: getattr(args, flag) for flag in flags} | {
-        "options": options,
-        "analysis": analysis,
-    }
+    settings |= {flag: getattr(args, flag) for flag in _RECORDED_FLAGS}
+    settings |= {"options": options, "analysis": analysis}
     result = stamp(result, settings=settings, files=files, notes=notes)
     mesh = (problem.heart, conductor.node_map) if problem.heart and conductor else None
     write_dataset(with_mesh(result, *mesh) if mesh else result, args.output)
@@ -149,7 +141,8 @@ def _reconstruct(
         from ecgi_steps.forward.bem import transfer_matrix
 
         assert conductor is not None
-        transfer = transfer_matrix(conductor.whole_anatomy())
+        with stage("Building the transfer matrix"):
+            transfer = transfer_matrix(conductor.whole_anatomy())
 
     reference = args.reference
     if "," in reference:
@@ -162,7 +155,8 @@ def _reconstruct(
     if args.fit_position:
         from ecgi_steps.inverse.reposition import reposition
 
-        problem, found = reposition(problem)
+        with stage("Fitting the heart's position"):
+            problem, found = reposition(problem)
 
     given = {}
     for name, cut in (("training", None), ("truth", window)):
@@ -171,15 +165,9 @@ def _reconstruct(
                 raise EcgiError(f"--{name} needs the heart's mesh. Give --heart too.")
             heart, _ = load_heart_signals(file, conductor, rate=args.rate, window=cut)
             given[name] = np.where(heart.bad[:, None] & (name == "truth"), np.nan, heart.values)
-    result = reconstruct(
-        problem,
-        conductor,
-        args.method,
-        options,
-        analysis=analysis,
-        keep_family=args.keep_family,
-        **given,
-    )
+    extras: dict[str, Any] = {"analysis": analysis, "keep_family": args.keep_family, **given}
+    with stage(f"Inverting and analysing {problem.samples:,} samples"):
+        result = reconstruct(problem, conductor, args.method, options, **extras)
     if found and "heart_shift" in result:  # the method moved the heart again
         result["heart_shift"] = result["heart_shift"].copy(
             data=result["heart_shift"].values + found["heart_shift"].values

@@ -53,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
     command = [sys.executable, "-P", "-m", "snakemake"]
     if not any(each.startswith(_WANT_DETAIL) for each in options):
         command += ["--quiet", "rules", "host"]
+    # Named, or a folder called "default" here would be taken for it. A later flag overrides this.
+    command += ["--workflow-profile", str(WORKFLOW / "profiles" / "default")]
     command += ["--snakefile", str(WORKFLOW / "Snakefile")]
     # Snakemake takes this process's place, so that signals and the exit status are its own.
     os.execve(sys.executable, [*command, *options], environment)

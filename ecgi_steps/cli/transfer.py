@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ecgi_steps.cli.inputs import add_anatomy_arguments, anatomy_spec, check_output
+from ecgi_steps.cli.progress import stage
 from ecgi_steps.notes import collect_notes
 
 
@@ -20,19 +21,18 @@ def run(args: Namespace) -> int:
 
     from ecgi_steps.forward.bem import transfer_matrix
     from ecgi_steps.io.anatomy import load_anatomy
+    from ecgi_steps.io.labels import labelled
     from ecgi_steps.io.matrix import in_user_order
     from ecgi_steps.io.provenance import stamp
     from ecgi_steps.io.store import write_dataset
-
-    def labelled(dims: tuple[str, ...], values: object, name: str, units: str = "1") -> xr.Variable:
-        return xr.Variable(dims, values, {"long_name": name, "units": units})
 
     spec = anatomy_spec(args)
     assert spec is not None
     check_output(args.output, spec.files)
     with collect_notes() as notes:
         anatomy = load_anatomy(spec)
-        matrix = in_user_order(transfer_matrix(anatomy), anatomy.heart_nodes)
+        with stage("Building the transfer matrix"):
+            matrix = in_user_order(transfer_matrix(anatomy), anatomy.heart_nodes)
     leads, nodes = matrix.shape
     places = anatomy.electrodes.positions
     dataset = xr.Dataset(

@@ -1,0 +1,30 @@
+"""A sign of life from a stage that takes long."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+
+FIRST_SECONDS = 3.0
+LATER_SECONDS = 15.0
+
+
+@contextmanager
+def stage(doing: str) -> Iterator[None]:
+    """Say now and then what is being done, and for how long. A quick stage says nothing."""
+    start, done = time.monotonic(), Event()
+
+    def report() -> None:
+        wait = FIRST_SECONDS
+        while not done.wait(wait):
+            print(f"{doing} ({time.monotonic() - start:.0f} s so far)", file=sys.stderr, flush=True)
+            wait = LATER_SECONDS
+
+    thread = Thread(target=report, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
