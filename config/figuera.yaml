@@ -77,6 +77,10 @@ findings:
     above: {method: [tik_*, tsvd*, dsvd, tv, greensite, gmres]}
     by: -0.02
     published: ahead by 0.02 to 0.2
+    note: >-
+      The paper's favourite, with a λ for each instant, is a little behind here: at many instants
+      the corner of its L-curve lies at too large a λ (figure 13). With one λ for the record, order
+      0 is level with the best.
   One λ for the whole record does as well as one for each instant:
     metric: temporal_cc
     of: {<<: *main, case: [simple, complex], method: tik_g0}
@@ -95,22 +99,33 @@ findings:
     below: {case: sinus}
     significant: wilcoxon
     published: by 0.06 to 0.22
+    note: >-
+      The exception is GMRES, whose fixed 30 steps fit noise in the long silences of sinus rhythm.
   Every method does worse in complex than in simple fibrillation:
     metric: temporal_cc
     of: {<<: *main, case: complex}
     below: {case: simple}
     published: by about 0.2
+    note: >-
+      The exception is `tsvd2`, whose L-curve takes a false corner in simple fibrillation. The
+      others lose far less than in the paper, so our complex pattern is the easier one.
   Every method finds the dominant frequency to within 8 %:
     metric: frequency_rae
     of: {<<: *main, case: [simple, complex]}
     below: 8
     published: 3.8 to 7.6 %
+    note: >-
+      In simple fibrillation the rotor's frequency spills into the slower atrium (figure 8), and
+      each node there is off by half. For `dsvd` the L-curve also chooses a λ that is far too small.
   Noise hardly affects the dominant frequency:
     metric: frequency_rae
     of: {case: [simple, complex], noise: 10db, method: tik_i0}
     below: {noise: 40db}
     times: 1.25
     published: 1.10 and 1.11 times
+    note: >-
+      The error stays small, but at 40 dB it is smaller still, so the ratio is larger than the
+      paper's.
   Bayes and Tikhonov place the simple rotor within 10 mm:
     metric: mode_distance
     of: {<<: *main, case: simple, method: [bayes, tik_g*, tik_i0, tik_i1]}
@@ -122,6 +137,8 @@ findings:
     below: {geometry: matrix40db}
     times: 0.75
     published: 0.19 against 0.40
+    note: >-
+      The loss is real, and smaller than the paper's; the finding asks for a quarter.
 
 figures:
   The four targets in simple fibrillation at 20 dB:
@@ -148,10 +165,10 @@ figures:
   Figure 12. The rotor's place:
     {<<: *bars, show: [wui, woi, mass_function_cc, mode_distance], of: *fibrillation}
   Figure 6. Potential maps:
-    {kind: maps, of: &three {<<: *main, method: [tik_i0, greensite, bayes]}, at_ms: 2550}
+    {kind: maps, of: &three {<<: *main, method: [tik_i0, greensite, bayes]}, at_ms: 2650}
   Figure 8. Frequency maps:
     {kind: maps, show: dominant_frequency, of: &rotors {<<: *three, case: [simple, complex]}}
-  Figure 10. Phase maps: {kind: maps, show: phase, of: *three, at_ms: 2550}
+  Figure 10. Phase maps: {kind: maps, show: phase, of: *three, at_ms: 2650}
   Figure 11. Where the singularity lies: {kind: maps, show: singularity_density, of: *rotors}
   Figure 13. λ for each instant, for the record, and at its optimum:
     kind: lines

@@ -99,6 +99,11 @@ def _colour(numbers: Numbers, index: int) -> Any:
     """Series that are numbers have an order, which a scale of colours shows."""
     if numbers.is_numeric(numbers.by):
         return colormaps["viridis"](0.9 * index / max(len(numbers.split(numbers.by)) - 1, 1))
+    if len(numbers.by) == 1 and 0 < len(every := numbers.order.get(numbers.by[0], [])) <= len(
+        style.COLOURS
+    ):
+        # A label then keeps its colour from figure to figure.
+        index = every.index(list(numbers.split(numbers.by))[index][0])
     return style.COLOURS[index % len(style.COLOURS)]
 
 
