@@ -29,3 +29,8 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"skipped, but ECGI_NO_SKIPS is set: {report.longrepr}"
     return report
+
+
+def pytest_collection_modifyitems(items):
+    """The tests that run Snakemake take longest, and mostly wait, so they start first."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "papers"))

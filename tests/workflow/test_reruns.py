@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 from studies import Lab, beat, copy_checkout, small_study
 
-pytestmark = pytest.mark.xdist_group("reruns")
-
 METHODS = {"tik": {"method": "tikhonov"}, "tsvd": {"method": "tsvd"}}
 METHODS |= {"ridge": "mine.py:ridge", "transpose": "mine.py:transpose"}
 

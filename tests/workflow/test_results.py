@@ -13,8 +13,6 @@ from ecgi_steps.forward.bem import transfer_matrix
 from ecgi_steps.geometry.anatomy import Anatomy, Electrodes
 from ecgi_steps.geometry.surface import Surface
 
-pytestmark = pytest.mark.xdist_group("results")
-
 AWKWARD = "=a/../b $(touch x) <é>"
 LAM = 0.02
 
