@@ -126,7 +126,11 @@ findings:
     above: &tikhonovs {method: [tikhonov, tikhonov2, tikhonov_oracle]}
     times: 1.3
   In fibrillation, spectral_bayes and auto have half the best Tikhonov's frequency error:
-    {metric: frequency_rae, of: *spectral, below: *tikhonovs, times: 0.5}
+    metric: frequency_rae
+    of: *spectral
+    below: *tikhonovs
+    times: 0.5
+    note: It holds for simple fibrillation. In the complex case Tikhonov's error is already small.
   In fibrillation, spectral_bayes and auto place the rotor within 10 mm:
     {metric: rotor_error, of: *spectral, below: 10}
   A record of fibrillation takes spectral_bayes at most 30 s:
