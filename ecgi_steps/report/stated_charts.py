@@ -15,6 +15,7 @@ from ecgi_steps.report import style
 from ecgi_steps.report.stated_numbers import SYMBOLS, Key, Numbers, heading, quantity_name
 
 MOST_PANELS = 24
+AXIS_TITLES = {"time": "Time (ms)", "snr_db": "SNR (dB)", "window": "Window (samples)"}
 MOST_TICKS = 6
 MOST_MARKERS = 30  # on one line
 
@@ -33,6 +34,8 @@ def draw_bars(numbers: Numbers) -> Figure:
             whiskers = {"elinewidth": 0.5, "ecolor": style.INK}
             spread = rows["spread"] if rows["spread"].notna().any() else None
             axes.bar(at, rows["value"], width, yerr=spread, error_kw=whiskers, **looks[key])
+            for zero in at[rows["value"] == 0]:
+                axes.text(zero, 0, "0", ha="center", va="bottom", size=6)
             for lost in at[rows["value"].isna()]:
                 axes.plot(lost, 0, "x", color=looks[key]["facecolor"], clip_on=False, zorder=3)
         if not (panel["value"] < 0).any():
@@ -110,7 +113,7 @@ def _colour(numbers: Numbers, index: int) -> Any:
 def _positions(axes: Axes, numbers: Numbers, panel: pd.DataFrame) -> Callable[..., np.ndarray]:
     if not numbers.is_numeric(numbers.x):
         return _categories(axes, numbers, panel)
-    axes.set_xlabel("Time (ms)" if numbers.x == ["time"] else heading(numbers.x))
+    axes.set_xlabel(AXIS_TITLES.get(numbers.x[0], heading(numbers.x)))
     if len(values := panel[numbers.x[0]].unique()) <= MOST_TICKS:
         axes.set_xticks(values)
     return lambda rows: rows[numbers.x[0]].to_numpy()
