@@ -21,10 +21,10 @@ def run(args: Namespace) -> int:
 
     from ecgi_steps.forward.bem import transfer_matrix
     from ecgi_steps.io.anatomy import load_anatomy
-    from ecgi_steps.io.labels import labelled
     from ecgi_steps.io.matrix import in_user_order
     from ecgi_steps.io.provenance import stamp
     from ecgi_steps.io.store import write_dataset
+    from ecgi_steps.labels import labelled
 
     spec = anatomy_spec(args)
     assert spec is not None

@@ -8,7 +8,7 @@ from ecgi_steps.errors import EcgiError
 from ecgi_steps.forward.bem import transfer_matrix
 from ecgi_steps.inverse.position import fit_position
 from ecgi_steps.inverse.problem import Problem
-from ecgi_steps.inverse.results import labelled
+from ecgi_steps.labels import labelled
 
 
 def reposition(problem: Problem) -> tuple[Problem, dict[str, xr.Variable]]:

@@ -11,6 +11,7 @@ from ecgi_steps.inverse.agreement import Judge
 from ecgi_steps.inverse.family import Family
 from ecgi_steps.inverse.problem import Problem, blocks_of, spread_over
 from ecgi_steps.inverse.selection import Selection, mixed
+from ecgi_steps.labels import labelled
 from ecgi_steps.notes import log
 
 AUDITED_SAMPLES, AUDITED_IN_WINDOWS = 128, 512
@@ -21,10 +22,6 @@ PARAMETER_NAMES = {
     "eta": "second regularisation parameter η",
     "k": "components or steps kept",
 }
-
-
-def labelled(dims: Any, values: Any, long_name: str, units: str = "1") -> xr.Variable:
-    return xr.Variable(dims, values, {"long_name": long_name, "units": units})
 
 
 def selection_variables(family: Family, selection: Selection, *, per_sample: bool) -> xr.Dataset:

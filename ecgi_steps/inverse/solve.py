@@ -14,8 +14,8 @@ from ecgi_steps.inverse import own, registry, results
 from ecgi_steps.inverse.family import Family, check_solution
 from ecgi_steps.inverse.problem import Problem, read_only
 from ecgi_steps.inverse.registry import Method, Options
-from ecgi_steps.inverse.results import labelled
 from ecgi_steps.inverse.selection import select
+from ecgi_steps.labels import labelled
 
 NULL = 1e-6  # a gain below this is rounding, even in single precision
 

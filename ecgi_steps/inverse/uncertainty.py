@@ -5,9 +5,9 @@ import xarray as xr
 
 from ecgi_steps.arrays import Floats, Mask
 from ecgi_steps.inverse.problem import Problem
-from ecgi_steps.inverse.results import labelled
 from ecgi_steps.inverse.selection import LARGE
 from ecgi_steps.inverse.smooth_prior import SmoothPosterior
+from ecgi_steps.labels import labelled
 from ecgi_steps.notes import log
 
 

@@ -12,7 +12,7 @@ from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.anatomy import Anatomy, Electrodes, NodeMap, Organ
 from ecgi_steps.geometry.surface import Surface
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 
 # Between neighbours that differ, the mean of these is a value that neither has.
 _JUMPY = ("phase", "dominant_frequency")

@@ -14,7 +14,7 @@ from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.anatomy import Anatomy, NodeMap
 from ecgi_steps.geometry.surface import Surface
 from ecgi_steps.io.atomic import replacing
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.study.layout import Cell, encode
 from ecgi_steps.study.results import Results
 

@@ -10,7 +10,7 @@ from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.inverse.solve import solve
 from ecgi_steps.io.conductor import to_user_nodes
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.steps.decompositions import DecompositionStore
 from ecgi_steps.steps.problems import problems_of
 from ecgi_steps.steps.task import Task

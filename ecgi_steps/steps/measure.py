@@ -9,7 +9,7 @@ import xarray as xr
 from ecgi_steps.arrays import Floats, Integers
 from ecgi_steps.errors import EcgiError
 from ecgi_steps.geometry.anatomy import Anatomy
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.measure.filters import apply_filter
 from ecgi_steps.measure.montage import Montage, spread_leads, wilson_terminal
 from ecgi_steps.measure.noise import add_noise, generator, noise_sd

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from ecgi_steps.inverse.reposition import reposition
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.steps.problems import problems_of
 from ecgi_steps.steps.task import Task
 from ecgi_steps.steps.trials import stack_trials

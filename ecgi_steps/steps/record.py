@@ -15,7 +15,7 @@ from ecgi_steps.io.case import (
     load_transfer,
 )
 from ecgi_steps.io.conductor import Conductor
-from ecgi_steps.io.labels import labelled, time_axis
+from ecgi_steps.labels import labelled, time_axis
 from ecgi_steps.measure.filters import apply_filter
 from ecgi_steps.measure.recording import Recording, common_rate
 from ecgi_steps.steps.task import Task

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 
 
 def each_trial(dataset: xr.Dataset) -> Iterator[xr.Dataset]:

@@ -105,6 +105,11 @@ def _check_figures(study: Study) -> Problems:
                 yield ("figures", title, key), f"no entry sets '{name}'. {suggest(name, names)}"
 
 
+def _lacks_torso(study: Study, case: str) -> bool:
+    anatomy = study.anatomies[study.cases[case].anatomy]
+    return isinstance(anatomy, AnatomyFiles) and anatomy.torso is None
+
+
 def _check_case(study: Study, label: str) -> Problems:
     case = study.cases[label]
     try:
@@ -122,7 +127,7 @@ def _check_case(study: Study, label: str) -> Problems:
         yield ("cases", label, "simulate"), f"needs an anatomy such as {{builtin: {needed}}}."
     if case.forward_matrix and case.simulate and case.simulate.options.get("matched") is False:
         yield ("cases", label, "forward_matrix"), "has no use where matched is false. Drop one."
-    if isinstance(anatomy, AnatomyFiles) and anatomy.torso is None:
+    if _lacks_torso(study, label):
         simulates_torso = not case.torso_signals and not case.forward_matrix
         if not case.inverse_matrix or simulates_torso or case.simulate:
             yield (
@@ -160,10 +165,10 @@ def _check_geometry(study: Study, case: str, label: str) -> Problems:
 def _check_method(study: Study, case: str, leads: str, method: str) -> Problems:
     spec = study.cases[case]
     remedy = f"`exclude: [{{case: {case}, method: {method}}}]`"
-    if study.methods[method].fit_position and spec.inverse_matrix:
+    if study.methods[method].fit_position and _lacks_torso(study, case):
         yield (
             ("methods", method, "fit_position"),
-            (f"cannot move the heart in the ready inverse_matrix of case '{case}'. Add {remedy}."),
+            f"needs a torso, and the anatomy of case '{case}' has none. Give one, or add {remedy}.",
         )
     if study.kind_of(leads, method) != "noninvasive" and not (spec.has_truth or spec.training):
         yield (

@@ -19,7 +19,8 @@ from ecgi_steps.io.specs import RANGE, AnatomyFiles
 from ecgi_steps.measure.filters import apply_filter
 from ecgi_steps.measure.montage import wilson_terminal
 from ecgi_steps.measure.recording import common_rate
-from ecgi_steps.study.model import Case, Geometry, Leads, Study, Wilson
+from ecgi_steps.study.entries import Case, Geometry, Leads, Wilson
+from ecgi_steps.study.model import Study
 
 
 def check_inputs(study: Study, *, say: Callable[[str], None]) -> list[str]:

@@ -14,7 +14,7 @@ from xarray.core import indexing
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError, suggest
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.study.layout import AXES, Cell
 from ecgi_steps.study.results import Results
 

@@ -10,10 +10,11 @@ from pydantic import BaseModel
 from ecgi_steps.activity.registry import rhythm_of
 from ecgi_steps.inverse.registry import modules_of, needs_training
 from ecgi_steps.io.sources import digest, split
+from ecgi_steps.study.entries import BuiltinAnatomy
 from ecgi_steps.study.fingerprint import CodeHasher
 from ecgi_steps.study.job import Job
 from ecgi_steps.study.layout import Cell
-from ecgi_steps.study.model import BuiltinAnatomy, Study
+from ecgi_steps.study.model import Study
 
 
 class Plan:

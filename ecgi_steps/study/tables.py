@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ecgi_steps.io.labels import labelled
+from ecgi_steps.labels import labelled
 from ecgi_steps.scoring.catalogue import METRICS
 from ecgi_steps.study.layout import AXES, Cell
 

@@ -14,9 +14,9 @@ from ecgi_steps.inverse.propagation.complexes import LEADING, find_complexes, wi
 from ecgi_steps.inverse.propagation.objections import has_second_origin, objection
 from ecgi_steps.inverse.propagation.search import explain
 from ecgi_steps.inverse.propagation.sites import sites_of
-from ecgi_steps.inverse.results import labelled
 from ecgi_steps.inverse.smooth_prior import SmoothPosterior
 from ecgi_steps.inverse.uncertainty import chosen, smooth_result
+from ecgi_steps.labels import labelled
 from ecgi_steps.notes import log
 
 FEWEST_SAMPLES, FEWEST_LEADS = 10, 8

@@ -1,5 +1,6 @@
 """Variables with a long name and a unit, as every stored one has."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import xarray as xr
 
 
 def labelled(
-    dims: str | tuple[str, ...], values: Any, long_name: str, units: str = "1"
+    dims: str | Sequence[str], values: Any, long_name: str, units: str = "1"
 ) -> xr.Variable:
     return xr.Variable(dims, values, {"long_name": long_name, "units": units})
 
