@@ -67,12 +67,13 @@ def planning(checkout: Path) -> None:
 
 def start_up(checkout: Path) -> None:
     """As on a cluster, where no warm process has the libraries loaded."""
-    peer = seconds(checkout, "-c", "import xarray, netCDF4", repeats=7)
+    leave = "import os; os._exit(0)"  # as a job does
+    peer = seconds(checkout, "-c", f"import xarray, netCDF4; {leave}", repeats=7)
     for step in ("measure", "invert", "analyse"):
         code = (
             f"import netCDF4; from ecgi_steps.steps.execute import load_step; load_step('{step}')"
         )
-        ours = seconds(checkout, "-c", f"{code}; import os; os._exit(0)", repeats=7)
+        ours = seconds(checkout, "-c", f"{code}; {leave}", repeats=7)
         print(
             f"start of {step:8} {ours:.2f} s, xarray and netCDF4 {peer:.2f} s: "
             f"{ours / peer:.2f} times"

@@ -25,6 +25,7 @@ rule analyse:
         **study.outputs("analyse"),
     log:
         study.log("analyse"),
+    priority: -1  # short, so they are kept to fill a core while the last inversions run
     conda:
         ENVIRONMENT
     threads: study.threads("analyse")

@@ -41,9 +41,12 @@ class Variances:
 
     @property
     def limited_by_model(self) -> bool:
-        """Whether model error stands above the noise well after the heart's share has faded."""
+        """Whether model error stands 10 dB above the noise well after the heart's share has faded.
+
+        Nearer the noise, the few components left cannot tell model error from a rough heart.
+        """
         beyond = min(2 * int(np.sum(self.passed > 0.5)) + 4, len(self.model) - 1)
-        return bool(self.model[beyond] > self.noise)
+        return bool(self.model[beyond] > 10 * self.noise)
 
     @property
     def passed(self) -> Floats:

@@ -59,7 +59,6 @@ class Estimator:
             case "simulate":
                 options = job.settings["options"]
                 seconds = options.get("duration", 1) + options.get("lead_in", 0)
-                threads = 2 if seconds > 2 else 1
                 doubles = size.heart * (3e4 + 3 * seconds * options.get("rate", 1000))
                 flops = 4e10 * seconds
             case "measure":

@@ -8,11 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from inverse_problems import assert_close, body, correlations, make_problem, wave, with_noise
 
+from ecgi_steps.activity import paced_beat
+from ecgi_steps.forward.bem import transfer_matrix
+from ecgi_steps.geometry.builtin.make import make_anatomy
 from ecgi_steps.inverse.problem import Problem
 from ecgi_steps.inverse.smooth_prior import REACH, SmoothPosterior
 from ecgi_steps.inverse.solve import solve
 from ecgi_steps.inverse.uncertainty import origin_region, resolution_map
 from ecgi_steps.inverse.variances import fit_variances
+from ecgi_steps.measure.noise import add_noise, generator, noise_sd
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -92,3 +96,14 @@ def test_a_region_goes_by_probability_per_area():
     probability, areas = np.array([0.5, 0.3, 0.15, 0.05]), np.array([10.0, 1, 1, 10])
     assert origin_region(probability, areas, 0.4).tolist() == [False, True, True, False]
     assert origin_region(probability, areas, 0.9).tolist() == [True, True, True, False]
+
+
+def test_loud_noise_on_a_true_model_is_not_taken_for_model_error():
+    anatomy = make_anatomy("ventricles", heart_nodes=200, torso_nodes=300, lungs=False)
+    transfer = transfer_matrix(anatomy)
+    transfer -= transfer.mean(axis=0)
+    clean = transfer @ paced_beat.simulate(anatomy, seed=1)["potential"].values[:, 15:130]
+    for snr_db in (15, 10, 5):
+        noisy = add_noise(clean, noise_sd(clean, snr_db=snr_db), generator(1))
+        problem = Problem(transfer, noisy - noisy.mean(axis=0), 1000, heart=anatomy.heart)
+        assert not SmoothPosterior.of(problem).variances.limited_by_model
