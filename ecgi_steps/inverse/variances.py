@@ -40,13 +40,10 @@ class Variances:
         return float(np.sqrt(self.model.sum() / self.heart.sum()))
 
     @property
-    def limited_by_model(self) -> bool:
-        """Whether model error stands 10 dB above the noise well after the heart's share has faded.
-
-        Nearer the noise, the few components left cannot tell model error from a rough heart.
-        """
+    def model_over_noise(self) -> float:
+        """The power of model error over that of noise, well after the heart's share has faded."""
         beyond = min(2 * int(np.sum(self.passed > 0.5)) + 4, len(self.model) - 1)
-        return bool(self.model[beyond] > 10 * self.noise)
+        return float(self.model[beyond] / self.noise)
 
     @property
     def passed(self) -> Floats:

@@ -52,8 +52,8 @@ def test_misplaced_electrodes_break_gcv_but_not_the_evidence():
         for rule in ("gcv", "evidence")
     )
     assert evidence > max(0.85, gcv + 0.1)
-    assert SmoothPosterior.of(wrong).variances.limited_by_model
-    assert not SmoothPosterior.of(make_problem(samples=20, snr_db=15)[0]).variances.limited_by_model
+    assert SmoothPosterior.of(wrong).variances.model_over_noise > 1
+    assert SmoothPosterior.of(make_problem(samples=20, snr_db=15)[0]).variances.model_over_noise < 1
 
 
 def prior_covariance(heart):
@@ -98,12 +98,15 @@ def test_a_region_goes_by_probability_per_area():
     assert origin_region(probability, areas, 0.9).tolist() == [True, True, True, False]
 
 
-def test_loud_noise_on_a_true_model_is_not_taken_for_model_error():
+def test_loud_noise_on_a_true_model_is_not_taken_for_model_error(caplog):
     anatomy = make_anatomy("ventricles", heart_nodes=200, torso_nodes=300, lungs=False)
     transfer = transfer_matrix(anatomy)
     transfer -= transfer.mean(axis=0)
     clean = transfer @ paced_beat.simulate(anatomy, seed=1)["potential"].values[:, 15:130]
     for snr_db in (15, 10, 5):
         noisy = add_noise(clean, noise_sd(clean, snr_db=snr_db), generator(1))
-        problem = Problem(transfer, noisy - noisy.mean(axis=0), 1000, heart=anatomy.heart)
-        assert not SmoothPosterior.of(problem).variances.limited_by_model
+        problem = Problem(
+            transfer, noisy - noisy.mean(axis=0), 1000, heart=anatomy.heart, rhythm="sinus"
+        )
+        solve(problem, "auto")
+    assert "cannot come from the heart" not in caplog.text

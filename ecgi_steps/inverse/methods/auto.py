@@ -19,6 +19,8 @@ RESTLESS = 0.15
 """In beats the quietest quarter of a record changes far more slowly than this share of its peak."""
 SUSPECT = 0.2
 """Missing lungs leave a model error of 0.1 to 0.15. Much more suggests a misplaced heart."""
+CLEAR = 10
+"""Nearer to the noise than this factor, a rough heart passes for model error."""
 
 
 def solve(problem: Problem) -> xr.Dataset:
@@ -69,7 +71,7 @@ def _never_pauses(smooth: SmoothPosterior) -> bool:
 def _repositioned(smooth: SmoothPosterior) -> tuple[SmoothPosterior, dict[str, xr.Variable]]:
     """With the heart's position fitted, if the matrix suits the signals badly and that helps."""
     problem, error = smooth.problem, smooth.variances.model_error
-    if error < SUSPECT or not smooth.variances.limited_by_model:
+    if error < SUSPECT or smooth.variances.model_over_noise < CLEAR:
         return smooth, {}
     finding = "Much of the signals cannot come from the heart as it is modelled"
     if problem.anatomy is None:
