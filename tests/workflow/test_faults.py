@@ -1,6 +1,7 @@
 """What a run does when a method fails, the disk fills, or it is killed."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -109,10 +110,11 @@ def test_a_failing_cell_costs_only_itself(tmp_path):
     assert ran == set(faults)
 
 
-def test_a_job_that_is_killed_is_retried_before_it_counts_as_failed(tmp_path):
+def test_a_job_that_is_killed_is_retried_with_more_memory(tmp_path):
     lab = lab_with(tmp_path, "killed_once")
-    lab.run("--retries", 1, until="summarise")
-    assert (tmp_path / "killed").exists()
+    log = lab.run("--retries", 1, "--printshellcmds", until="summarise")
+    asked = re.findall(r"wildcards: .*method=killed_once\n.*mem_mb=(\d+)", log)
+    assert int(asked[1]) == 2 * int(asked[0])
     assert set(lab.scores().method) == {"tik", "killed_once"}
 
 
