@@ -91,6 +91,11 @@ def _chart(
         axes.grid(axis="y")
     for axes in grid.flat[len(panels) :]:
         axes.remove()
+    # Labels name a kind only where kinds are mixed, and a picture travels without its caption.
+    if (kinds := set(numbers.table["kind"])) in ({"oracle"}, {"trained"}):
+        figure.suptitle(
+            f"All are {kinds.pop()} results", x=0.99, ha="right", size=7, weight="normal"
+        )
     if numbers.by:
         prefix = f"{heading(numbers.by)} = " if numbers.is_numeric(numbers.by) else ""
         labels = [prefix + numbers.label(*each) for each in numbers.split(numbers.by).items()]
