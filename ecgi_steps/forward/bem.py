@@ -11,6 +11,7 @@ system of Güçlü (2013, appendix A).
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.blas import dgemm
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.forward.conductor import Conductor
@@ -25,16 +26,17 @@ def transfer_matrix(anatomy: Anatomy) -> Floats:
     s = np.empty((len(conductor.points), heart))
     m = conductor.equations(single_layer=s)
     w = _divide_in_place(s[b], s[h])
-    system = w @ m[h, b]
-    np.subtract(m[b, b], system, out=system)
 
-    electrodes, body = anatomy.electrodes, len(system)
+    electrodes, body = anatomy.electrodes, len(w)
     if len(electrodes) * (heart + body) >= heart * body:
-        sources = w @ m[h, h] - m[b, h]
-        factors = lu_factor(system.T, overwrite_a=True, check_finite=False)
-        return electrodes.read(lu_solve(factors, sources, trans=1, check_finite=False)[-torso:])
+        # M_B − W M_H in place, by SciPy: NumPy has other BLAS threads, which would fight these.
+        reduced = dgemm(-1, m[h].T, w.T, beta=1, c=m[b].T, overwrite_c=True).T
+        factors = lu_factor(reduced[:, b], check_finite=False)
+        return -electrodes.read(lu_solve(factors, reduced[:, h], check_finite=False)[-torso:])
 
     # With few leads, it takes fewer operations to solve once per lead than once per heart node.
+    system = w @ m[h, b]
+    np.subtract(m[b, b], system, out=system)
     readings = np.zeros((len(electrodes), body))
     readings[:, -torso:] = electrodes.weights.toarray()
     if electrodes.reference is not None:
