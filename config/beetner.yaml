@@ -95,6 +95,7 @@ findings:
     below: {method: bvm}
     significant: t
     at_least: 10
+    note: "As for the sinus beat: the multipoles draw level with Tikhonov only where there is much noise."
   With noise and geometric error together, both regularised multipoles beat Tikhonov:
     metric: relative_error
     of: {case: sinus, noise: 10pct, geometry: *errors, method: [mem_tikhonov, mem_cls]}
