@@ -69,10 +69,6 @@ _SIMULATIONS: dict[str, type[_Options]] = {
 }
 
 
-def simulation_names() -> list[str]:
-    return list(_SIMULATIONS)
-
-
 def rhythm_of(name: str) -> str | None:
     return _model(name).rhythm
 

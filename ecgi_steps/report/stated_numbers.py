@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ecgi_steps.inverse.registry import PARAMETERS
 from ecgi_steps.report.style import marked, with_unit
 from ecgi_steps.study.layout import AXES, Cell
 from ecgi_steps.study.readings import KINDS, Readings
-from ecgi_steps.study.statements import PARAMETERS, QUANTITIES, Figure
+from ecgi_steps.study.statements import QUANTITIES, Figure
 
 SYMBOLS = {"lam": "λ", "eta": "η"}
 UNSET = "default"

@@ -11,9 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgi_steps.inverse.problem import Arrays
 from ecgi_steps.io.atomic import replacing
-
-Arrays = dict[str, np.ndarray]
 
 
 @dataclass

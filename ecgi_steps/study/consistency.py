@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from ecgi_steps.activity.registry import anatomy_of
 from ecgi_steps.analysis.options import check_options
 from ecgi_steps.errors import EcgiError, suggest
+from ecgi_steps.inverse.registry import PARAMETERS
 from ecgi_steps.io.specs import AnatomyFiles
 from ecgi_steps.limits import MAX_CELLS
 from ecgi_steps.study.layout import encode
 from ecgi_steps.study.messages import Place
 from ecgi_steps.study.model import Study
 from ecgi_steps.study.selection import Selection, matching
-from ecgi_steps.study.statements import PARAMETERS
 
 SECTIONS = {
     "anatomy": "anatomies",

@@ -14,12 +14,10 @@ from xarray.core import indexing
 
 from ecgi_steps.arrays import Floats
 from ecgi_steps.errors import EcgiError, suggest
+from ecgi_steps.inverse.registry import PARAMETERS
 from ecgi_steps.labels import labelled
 from ecgi_steps.study.layout import AXES, Cell
 from ecgi_steps.study.results import Results
-
-PARAMETERS = ("lam", "eta", "k")
-"""Each cell has its own values of these, so they are variables over `lam_index` and the like."""
 
 Reader = Callable[..., xr.DataArray | None]
 
@@ -138,6 +136,7 @@ class _Frame:
         self, read: Reader, axes: dict[str, list[str]], dims: set[str], example: tuple[str, ...]
     ) -> xr.Variable:
         inner = [dim for dim in self.sizes if dim in dims]
+        # Each cell has its own values of a parameter, so they are a variable over an index.
         names = [*axes, *(f"{dim}_index" if dim in PARAMETERS else dim for dim in inner)]
         is_phase = getattr(read, "args", ())[:1] == ("phase",)  # not worth computing for its labels
         sample = None if is_phase else read(*example)

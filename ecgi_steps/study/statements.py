@@ -20,7 +20,6 @@ from ecgi_steps.io.spec import Spec
 from ecgi_steps.scoring.catalogue import METRICS, Metric
 from ecgi_steps.study.selection import Labels, OneOrMore, Selection, Text
 
-PARAMETERS = ("lam", "eta", "k")
 QUANTITIES = METRICS | {
     "seconds": Metric("Run time", "s", False),
     "chosen_lam": Metric("Chosen λ", "1", False),
